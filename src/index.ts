@@ -1,0 +1,16 @@
+export { InputError, NumericalError } from "./model/errors.js";
+export type {
+  Bound,
+  ConstraintSpec,
+  Field,
+  Method,
+  ModelMessage,
+  NameSet,
+  ResultMessage,
+  Sense,
+  Status,
+  SurfaceImage,
+  UpdateMessage,
+  VariableSpec,
+} from "./model/messages.js";
+export type { Solution } from "./surface/solution.js";

@@ -1,0 +1,120 @@
+import { resized, roomFor } from "./arrays.js";
+
+/**
+ * The rows, or the columns, of a sparse matrix that keeps changing. Line i holds the entries from `start[i]` up to
+ * `end[i]`, in no order. A line that outgrows its room moves to the end of the pool, and a full pool is packed.
+ * Any call that adds entries may replace the arrays.
+ */
+export class SparseLines {
+  start = new Int32Array(0);
+  end = new Int32Array(0);
+  index = new Int32Array(0);
+  value = new Float64Array(0);
+  /** Where each entry stands in the crossing line, counted from that line's start. */
+  twin = new Int32Array(0);
+  private limit = new Int32Array(0);
+  private used = 0;
+
+  length(line: number): number {
+    return this.end[line] - this.start[line];
+  }
+
+  /** Makes lines up to `count` exist; new ones are empty. */
+  ensureLines(count: number): void {
+    if (count <= this.start.length) return;
+    const capacity = roomFor(count);
+    this.start = resized(this.start, capacity);
+    this.end = resized(this.end, capacity);
+    this.limit = resized(this.limit, capacity);
+  }
+
+  /** Empties every line and keeps the pool. */
+  clear(): void {
+    this.start.fill(0);
+    this.end.fill(0);
+    this.limit.fill(0);
+    this.used = 0;
+  }
+
+  /** Makes sure that `line` has room for `room` entries in all. */
+  reserve(line: number, room: number): void {
+    if (this.limit[line] - this.start[line] >= room) return;
+    if (this.used + room > this.index.length) this.pack(room);
+    const { index, value, twin } = this;
+    let to = this.used;
+    for (let at = this.start[line], end = this.end[line]; at < end; at++, to++) {
+      index[to] = index[at];
+      value[to] = value[at];
+      twin[to] = twin[at];
+    }
+    this.start[line] = this.used;
+    this.end[line] = to;
+    this.used += room;
+    this.limit[line] = this.used;
+  }
+
+  push(line: number, index: number, value: number, twin: number): void {
+    if (this.end[line] === this.limit[line]) this.reserve(line, 2 * this.length(line) + 2);
+    const at = this.end[line]++;
+    this.index[at] = index;
+    this.value[at] = value;
+    this.twin[at] = twin;
+  }
+
+  /** The place of `index` in `line`, or -1. */
+  find(line: number, index: number): number {
+    for (let at = this.start[line], end = this.end[line]; at < end; at++) if (this.index[at] === index) return at;
+    return -1;
+  }
+
+  /** Fills the entry's place with the line's last entry, and tells that one's twin in `crossing`. */
+  removeAt(line: number, at: number, crossing: SparseLines): void {
+    const last = --this.end[line];
+    if (at === last) return;
+    this.index[at] = this.index[last];
+    this.value[at] = this.value[last];
+    this.twin[at] = this.twin[last];
+    crossing.twin[crossing.start[this.index[at]] + this.twin[at]] = at - this.start[line];
+  }
+
+  dot(line: number, dense: Float64Array): number {
+    const { index, value } = this;
+    let sum = 0;
+    for (let at = this.start[line], end = this.end[line]; at < end; at++) sum += value[at] * dense[index[at]];
+    return sum;
+  }
+
+  /** dense += factor × line. */
+  addTo(line: number, factor: number, dense: Float64Array): void {
+    const { index, value } = this;
+    for (let at = this.start[line], end = this.end[line]; at < end; at++) dense[index[at]] += factor * value[at];
+  }
+
+  private pack(extra: number): void {
+    const { start, end, limit, index, value, twin } = this;
+    let needed = extra;
+    for (let line = 0; line < start.length; line++) {
+      // Lines keep the room that they reserved, unless they have shrunk far below it.
+      limit[line] = Math.min(limit[line] - start[line], 2 * (end[line] - start[line]) + 16);
+      needed += limit[line];
+    }
+    const capacity = Math.max(index.length, 2 * needed);
+    this.index = new Int32Array(capacity);
+    this.value = new Float64Array(capacity);
+    this.twin = new Int32Array(capacity);
+    let used = 0;
+    for (let line = 0; line < start.length; line++) {
+      let to = used;
+      for (let at = start[line]; at < end[line]; at++, to++) {
+        this.index[to] = index[at];
+        this.value[to] = value[at];
+        this.twin[to] = twin[at];
+      }
+      start[line] = used;
+      end[line] = to;
+      used += limit[line];
+      limit[line] = used;
+    }
+    this.used = used;
+  }
+}

@@ -1,0 +1,81 @@
+import { SparseLines } from "./sparse-lines.js";
+
+/** A sparse matrix held by rows and by columns at once. Adding or removing an entry takes constant time. */
+export class SparseMatrix {
+  readonly rows = new SparseLines();
+  readonly columns = new SparseLines();
+  entryCount = 0;
+
+  ensureSize(rowCount: number, columnCount: number): void {
+    this.rows.ensureLines(rowCount);
+    this.columns.ensureLines(columnCount);
+  }
+
+  clear(): void {
+    this.rows.clear();
+    this.columns.clear();
+    this.entryCount = 0;
+  }
+
+  /** Adds an entry that is known not to be there. */
+  insert(row: number, column: number, value: number): void {
+    const { rows, columns } = this;
+    const placeInRow = rows.length(row);
+    rows.push(row, column, value, columns.length(column));
+    columns.push(column, row, value, placeInRow);
+    this.entryCount++;
+  }
+
+  /** Fills empty rows from triplets that come row by row, leaving out zeros. Each row gets just the room it needs. */
+  insertRows(row: Int32Array, column: Int32Array, value: Float64Array, count: number): void {
+    for (let first = 0, end = 0; first < count; first = end) {
+      while (end < count && row[end] === row[first]) end++;
+      this.rows.reserve(row[first], end - first);
+      for (let k = first; k < end; k++) if (value[k] !== 0) this.insert(row[k], column[k], value[k]);
+    }
+  }
+
+  /** Adds, changes or, with 0, removes an entry. */
+  set(row: number, column: number, value: number): void {
+    const { rows, columns } = this;
+    const at = this.locate(row, column);
+    if (at < 0) {
+      if (value !== 0) this.insert(row, column, value);
+      return;
+    }
+    const twinAt = columns.start[column] + rows.twin[at];
+    if (value === 0) {
+      rows.removeAt(row, at, columns);
+      columns.removeAt(column, twinAt, rows);
+      this.entryCount--;
+    } else {
+      rows.value[at] = value;
+      columns.value[twinAt] = value;
+    }
+  }
+
+  clearRow(row: number): void {
+    this.clearLine(this.rows, row, this.columns);
+  }
+
+  clearColumn(column: number): void {
+    this.clearLine(this.columns, column, this.rows);
+  }
+
+  /** The entry's place in `rows`, or -1. It searches the shorter of the two lines. */
+  private locate(row: number, column: number): number {
+    const { rows, columns } = this;
+    if (rows.length(row) <= columns.length(column)) return rows.find(row, column);
+    const at = columns.find(column, row);
+    return at < 0 ? -1 : rows.start[row] + columns.twin[at];
+  }
+
+  private clearLine(lines: SparseLines, line: number, crossing: SparseLines): void {
+    for (let at = lines.start[line], end = lines.end[line]; at < end; at++) {
+      const other = lines.index[at];
+      crossing.removeAt(other, crossing.start[other] + lines.twin[at], lines);
+    }
+    this.entryCount -= lines.length(line);
+    lines.end[line] = lines.start[line];
+  }
+}

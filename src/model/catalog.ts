@@ -1,0 +1,122 @@
+import { resized, roomFor } from "../linalg/arrays.js";
+
+/** Bits of `Catalog.changes`. */
+export const Change = {
+  /** The slot was emptied, filled, or both: whatever a reader holds of it is void. */
+  identity: 1,
+  bounds: 2,
+  cost: 4,
+  /** Constraints only. Removing a variable removes its terms without this mark. */
+  terms: 8,
+} as const;
+
+/**
+ * The variables, or the constraints, of a model. Each lives in a numbered slot that it keeps until it is removed, so
+ * arrays indexed by slot survive any edit. An empty slot has no name, no cost, no terms and no bounds.
+ */
+export class Catalog {
+  /** Slots in use or once used: the length for arrays indexed by slot. */
+  slotCount = 0;
+  count = 0;
+  /** The filled slots, oldest first: the order that users see. The first `count` entries hold. */
+  order = new Int32Array(0);
+  readonly nameAt: (string | undefined)[] = [];
+  min = new Float64Array(0);
+  max = new Float64Array(0);
+  /** Zero for constraints. */
+  cost = new Float64Array(0);
+
+  /** By slot, what changed since `forgetChanges`. It cannot outgrow the slots, so nobody has to read it. */
+  changes = new Uint8Array(0);
+  changedSlots = new Int32Array(0);
+  changedCount = 0;
+
+  private readonly slots = new Map<string, number>();
+  private readonly freeSlots: number[] = [];
+  private cachedNames: readonly string[] | undefined = undefined;
+
+  /** The names in order. It is a new array only after something was added or removed. */
+  get names(): readonly string[] {
+    if (!this.cachedNames) {
+      const names: string[] = [];
+      for (let k = 0; k < this.count; k++) names.push(this.nameAt[this.order[k]] as string);
+      this.cachedNames = Object.freeze(names);
+    }
+    return this.cachedNames;
+  }
+
+  /** The slot of a name, or -1. */
+  slotOf(name: string): number {
+    return this.slots.get(name) ?? -1;
+  }
+
+  /** Takes an empty slot, to be either filled or released. */
+  reserve(): number {
+    const free = this.freeSlots.pop();
+    if (free !== undefined) return free;
+    if (this.slotCount === this.min.length) this.grow(roomFor(this.slotCount));
+    this.nameAt.push(undefined);
+    return this.slotCount++;
+  }
+
+  release(slot: number): void {
+    this.freeSlots.push(slot);
+  }
+
+  fill(slot: number, name: string): void {
+    this.slots.set(name, slot);
+    this.nameAt[slot] = name;
+    this.order[this.count++] = slot;
+    this.cachedNames = undefined;
+    this.mark(slot, Change.identity);
+  }
+
+  remove(slots: readonly number[]): void {
+    if (slots.length === 0) return;
+    for (const slot of slots) {
+      this.slots.delete(this.nameAt[slot] as string);
+      this.nameAt[slot] = undefined;
+      this.min[slot] = -Infinity;
+      this.max[slot] = Infinity;
+      this.cost[slot] = 0;
+      this.mark(slot, Change.identity);
+      this.release(slot);
+    }
+    const { order, count } = this;
+    if (slots.length === 1) {
+      const place = order.indexOf(slots[0]);
+      order.copyWithin(place, place + 1, count);
+    } else {
+      for (let k = 0, kept = 0; k < count; k++) if (this.nameAt[order[k]] !== undefined) order[kept++] = order[k];
+    }
+    this.count -= slots.length;
+    this.cachedNames = undefined;
+  }
+
+  mark(slot: number, change: number): void {
+    if (this.changes[slot] === 0) this.changedSlots[this.changedCount++] = slot;
+    this.changes[slot] |= change;
+  }
+
+  forgetChanges(): void {
+    for (let k = 0; k < this.changedCount; k++) this.changes[this.changedSlots[k]] = 0;
+    this.changedCount = 0;
+  }
+
+  /** A fresh array of `bySlot`'s values in the users' order. */
+  inOrder(bySlot: Float64Array): Float64Array {
+    const { order, count } = this;
+    const values = new Float64Array(count);
+    for (let k = 0; k < count; k++) values[k] = bySlot[order[k]];
+    return values;
+  }
+
+  private grow(capacity: number): void {
+    this.order = resized(this.order, capacity);
+    this.min = resized(this.min, capacity, -Infinity);
+    this.max = resized(this.max, capacity, Infinity);
+    this.cost = resized(this.cost, capacity);
+    this.changes = resized(this.changes, capacity);
+    this.changedSlots = resized(this.changedSlots, capacity);
+  }
+}

@@ -1,0 +1,35 @@
+/** Checks of single values. They build a path only when they refuse, so a good update allocates nothing. */
+import { InputError } from "./errors.js";
+import { didYouMean } from "./suggest.js";
+
+export type Fields = Record<string, unknown>;
+
+export function isRecord(value: unknown): value is Fields {
+  if (typeof value !== "object" || value === null) return false;
+  // Arrays, Maps, Sets and typed arrays would otherwise pass as objects with nothing in them.
+  return !(Symbol.iterator in value);
+}
+
+export const isFiniteNumber = Number.isFinite as (value: unknown) => value is number;
+
+/** A bound as a number, with `none` for no bound, or NaN if it is not a bound. */
+export function boundOf(value: unknown, none: number): number {
+  if (isFiniteNumber(value)) return value;
+  return value === null || value === Infinity || value === -Infinity ? none : Number.NaN;
+}
+
+export function badValue(expected: string, value: unknown, path: string): InputError {
+  return new InputError("bad-value", `expected ${expected}, got ${describe(value)}`, path);
+}
+
+export function unknownKey(key: string, known: readonly string[], parent: string): InputError {
+  const hint = didYouMean(key, known) || `; the keys here are ${known.join(", ")}`;
+  return new InputError("unknown-key", `unknown key${hint}`, parent ? `${parent}.${key}` : key);
+}
+
+function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (value === undefined) return "nothing";
+  if (typeof value === "object" && value !== null) return isRecord(value) ? "an object" : "a list";
+  return typeof value === "function" || typeof value === "bigint" ? `a ${typeof value}` : String(value);
+}

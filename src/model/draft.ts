@@ -1,0 +1,98 @@
+import { resized, roomFor } from "../linalg/arrays.js";
+import { type Catalog, Change } from "./catalog.js";
+import { InputError } from "./errors.js";
+import { didYouMean } from "./suggest.js";
+
+export const Attribute = { cost: 0, min: 1, max: 2 } as const;
+
+/** A list of (slot, key, value) writes that wait until the whole update has been checked. */
+export class PendingWrites {
+  count = 0;
+  slot = new Int32Array(0);
+  key = new Int32Array(0);
+  value = new Float64Array(0);
+
+  push(slot: number, key: number, value: number): void {
+    if (this.count === this.slot.length) this.grow();
+    this.slot[this.count] = slot;
+    this.key[this.count] = key;
+    this.value[this.count++] = value;
+  }
+
+  private grow(): void {
+    const capacity = roomFor(this.count);
+    this.slot = resized(this.slot, capacity);
+    this.key = resized(this.key, capacity);
+    this.value = resized(this.value, capacity);
+  }
+}
+
+/** A catalog as it would be after the update that is being checked. */
+export class Draft {
+  readonly writes = new PendingWrites();
+  readonly removed = new Set<number>();
+  readonly added = new Map<string, number>();
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly noun: "variable" | "constraint",
+  ) {}
+
+  /** The count that the catalog would have. */
+  get count(): number {
+    return this.catalog.count - this.removed.size + this.added.size;
+  }
+
+  /** The slot that a name would have, or -1. */
+  slotOf(name: string): number {
+    const slot = this.catalog.slotOf(name);
+    if (slot >= 0 && (this.removed.size === 0 || !this.removed.has(slot))) return slot;
+    return this.added.get(name) ?? -1;
+  }
+
+  unknown(name: string, path: string): InputError {
+    const hint =
+      this.catalog.slotOf(name) >= 0
+        ? "; this update removes it"
+        : didYouMean(name, [...this.added.keys(), ...this.catalog.names]);
+    return new InputError("unknown-name", `there is no ${this.noun} ${JSON.stringify(name)}${hint}`, path);
+  }
+
+  add(name: string, section: string): number {
+    if (name === "") throw new InputError("bad-value", `a ${this.noun}'s name must not be empty`, section);
+    if (this.slotOf(name) >= 0) {
+      const reason = `there is already a ${this.noun} ${JSON.stringify(name)}`;
+      throw new InputError("duplicate-name", reason, `${section}.${name}`);
+    }
+    const slot = this.catalog.reserve();
+    this.added.set(name, slot);
+    return slot;
+  }
+
+  commit(): void {
+    const { catalog } = this;
+    if (this.removed.size > 0) {
+      catalog.remove([...this.removed]);
+      this.removed.clear();
+    }
+    if (this.added.size > 0) {
+      for (const [name, slot] of this.added) catalog.fill(slot, name);
+      this.added.clear();
+    }
+    const { slot, key, value, count } = this.writes;
+    for (let k = 0; k < count; k++) {
+      const target = key[k] === Attribute.cost ? catalog.cost : key[k] === Attribute.min ? catalog.min : catalog.max;
+      if (target[slot[k]] === value[k]) continue;
+      target[slot[k]] = value[k];
+      catalog.mark(slot[k], key[k] === Attribute.cost ? Change.cost : Change.bounds);
+    }
+    this.writes.count = 0;
+  }
+
+  discard(): void {
+    for (const slot of [...this.added.values()].reverse()) this.catalog.release(slot);
+    this.added.clear();
+    this.removed.clear();
+    this.writes.count = 0;
+  }
+}

@@ -1,0 +1,118 @@
+/** The one vocabulary of the library, scenario files and the socket. Browser-safe: types and constants only. */
+
+export const MESSAGE_VERSION = 1;
+
+export type Sense = "min" | "max";
+
+/** `null` or ±Infinity is no bound. */
+export type Bound = number | null;
+
+export interface VariableSpec {
+  /** Default 0. */
+  cost?: number;
+  /** Default 0. */
+  min?: Bound;
+  /** Default none. */
+  max?: Bound;
+}
+
+export interface ConstraintSpec {
+  /** Coefficients by variable name. In an update, 0 deletes the term. */
+  terms?: Record<string, number>;
+  min?: Bound;
+  max?: Bound;
+}
+
+export interface ModelMessage {
+  type?: "model";
+  version?: 1;
+  name?: string;
+  id?: string;
+  t?: number;
+  sense: Sense;
+  offset?: number;
+  variables?: Record<string, VariableSpec>;
+  constraints?: Record<string, ConstraintSpec>;
+}
+
+/** Applies whole or not at all, in the order remove, add, change. What it does not mention stays. */
+export interface UpdateMessage {
+  type?: "update";
+  version?: 1;
+  id?: string;
+  /** Milliseconds on the source's clock. */
+  t?: number;
+  remove?: { variables?: string[]; constraints?: string[] };
+  add?: { variables?: Record<string, VariableSpec>; constraints?: Record<string, ConstraintSpec> };
+  variables?: Record<string, VariableSpec>;
+  constraints?: Record<string, ConstraintSpec>;
+  sense?: Sense;
+  offset?: number;
+}
+
+export type Status = "optimal" | "feasible" | "searching" | "infeasible" | "unbounded";
+
+export const METHODS = ["auto", "edge", "face", "neural"] as const;
+export type Method = (typeof METHODS)[number];
+
+/** The bulky parts of a result, which are sent only when asked for. */
+export const FIELDS = ["x", "duals", "reducedCosts", "active", "path", "image"] as const;
+export type Field = (typeof FIELDS)[number];
+
+/** Constraints, and variables standing for their bounds. */
+export interface NameSet {
+  constraints: string[];
+  variables: string[];
+}
+
+/** The surface around the point, sampled on a square grid across the objective. */
+export interface SurfaceImage {
+  /** Points along each axis. */
+  size: number;
+  /** Half the side of the grid, in the variables' units. */
+  radius: number;
+  /** Unit vectors of the grid's axes, without their zeros: one axis for two variables, otherwise two. */
+  axes: Record<string, number>[];
+  /** How far the surface lies above each point, along the objective, row by row; null under open sky. */
+  offsets: (number | null)[];
+  /** Whether each point, lifted to the surface, lies beyond a wall. */
+  beyondWall: boolean[];
+}
+
+/** What a result says apart from its vectors. */
+export interface ResultSummary {
+  /** The model's number: 0 at first, then one more with each accepted update. */
+  seq: number;
+  /** The `t` of the newest update, if it had one. */
+  t?: number;
+  status: Status;
+  /** The objective at `x`. */
+  objective?: number;
+  /** Proved: no feasible point is better. */
+  bound?: number;
+  /** With `infeasible`: constraints and bounds that cannot hold together. */
+  conflict?: NameSet;
+  /** The constraints and bounds that `x` lies on. */
+  active?: NameSet;
+  image?: SurfaceImage;
+  steps: number;
+  /** With the `neural` method: how many of the steps the network proposed. */
+  networkSteps?: number;
+  /** How many recoveries from a failed proof this result took, if any. */
+  recoveries?: number;
+  solveMs: number;
+}
+
+export interface ResultMessage extends ResultSummary {
+  type: "result";
+  x?: Record<string, number>;
+  /** Change of the objective per unit of a constraint's bound. */
+  duals?: Record<string, number>;
+  reducedCosts?: Record<string, number>;
+  /** With `unbounded`: a direction of endless gain from `x`. */
+  ray?: Record<string, number>;
+  /** The points visited for this result, first to last. */
+  path?: Record<string, number>[];
+  /** From the update's arrival to this result. */
+  latencyMs: number;
+}

@@ -1,0 +1,16 @@
+import type { ResultSummary } from "../model/messages.js";
+
+/** What `Solver.solve` returns. Its arrays follow `variableNames` and `constraintNames`; later calls leave them alone. */
+export interface Solution extends ResultSummary {
+  type: "result";
+  /** With `optimal`, `feasible` and `unbounded`. */
+  x?: Float64Array;
+  /** With `optimal`: the change of the objective per unit of each constraint's bound. */
+  duals?: Float64Array;
+  /** With `optimal`: the change of the objective per unit of each variable's bound. */
+  reducedCosts?: Float64Array;
+  /** With `unbounded`: a direction of endless gain from `x`. */
+  ray?: Float64Array;
+  /** The points visited for this result, first to last. */
+  path?: Float64Array[];
+}
