@@ -1,3 +1,5 @@
+export type { ReadOptions } from "./formats/options.js";
+export { readModel } from "./formats/read-model.js";
 export { InputError, NumericalError } from "./model/errors.js";
 export type {
   Bound,

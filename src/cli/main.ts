@@ -1,2 +1,57 @@
 #!/usr/bin/env node
-export {};
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { InputError } from "../model/errors.js";
+import { examples } from "./options.js";
+import { complain } from "./terminal.js";
+
+const EXIT_FAILURE = 1;
+const EXIT_BAD_INPUT = 2;
+
+/** In the order of --help. */
+const commands: Command[] = [
+  // One command a line.
+];
+
+function program(): Command {
+  const { version, description } = createRequire(import.meta.url)("../../package.json");
+  const lptrack = new Command("lptrack")
+    .description(description)
+    .version(version)
+    .addHelpText(
+      "after",
+      examples(
+        "lptrack solve plant.mps",
+        "lptrack replay plant.lp --updates readings.csv",
+        "lptrack generate grid | lptrack replay -",
+        "lptrack help serve",
+      ),
+    );
+  for (const command of commands) lptrack.addCommand(command);
+  throwInsteadOfExiting(lptrack);
+  return lptrack;
+}
+
+function throwInsteadOfExiting(command: Command): void {
+  command.exitOverride().showHelpAfterError("(--help lists the options, with examples)");
+  for (const subcommand of command.commands) throwInsteadOfExiting(subcommand);
+}
+
+/** Says what went wrong, and returns the exit code. Only a fault of our own comes with a stack. */
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+  const isOurBug = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError;
+  if (isOurBug && !("code" in error)) console.error(error);
+  else complain(error instanceof Error ? error.message : String(error));
+  return error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILURE;
+}
+
+// A reader such as `head` that has seen enough is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : report(error)));
+process.stderr.on("error", () => {});
+
+try {
+  await program().parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

@@ -1,0 +1,115 @@
+/** The flags that several commands share, so that each is spelt, checked and explained once. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { ScenarioOptions } from "../formats/options.js";
+import { FIELDS, type Field, METHODS, type Method } from "../model/messages.js";
+import { didYouMean } from "../model/suggest.js";
+import { warn } from "./terminal.js";
+
+export interface SolverFlags {
+  /** Milliseconds; Infinity for `none`. */
+  budget: number;
+  method: Method;
+  network?: string;
+  imageRadius?: number;
+  imageDensity?: number;
+}
+
+export interface FieldFlags {
+  fields?: Field[];
+}
+
+export type InputFlags = Omit<ScenarioOptions, "onWarning">;
+
+/** `--budget`, `--method`, `--network`, `--image-radius` and `--image-density`. */
+export function addSolverOptions(command: Command, defaultBudget = Infinity): Command {
+  return command
+    .addOption(budgetOption(defaultBudget))
+    .addOption(methodOption())
+    .option("--network <file>", "a trained network for --method neural, in place of the shipped one")
+    .option("--image-radius <r>", "half the side of the image field, in the variables' units", positiveNumber)
+    .option("--image-density <n>", "points of the image field along each axis", integerFrom(2, 255));
+}
+
+/** `--relax` and `--encoding`. */
+export function addModelOptions(command: Command): Command {
+  return command
+    .option("--relax", "read integer variables as continuous ones")
+    .option("--encoding <name>", "the code page of files that are not Unicode, such as windows-1251");
+}
+
+/** The model's options, and `--updates` with `--decimal` and `--date-order`. */
+export function addScenarioOptions(command: Command): Command {
+  return addModelOptions(command)
+    .option("--updates <file.csv>", "a table of updates to follow the model, a row an update")
+    .addOption(new Option("--decimal <mark>", "the table's decimal mark, if in doubt").choices(["point", "comma"]))
+    .addOption(
+      new Option("--date-order <order>", "the order of the table's dates, if in doubt").choices(["dmy", "mdy"]),
+    );
+}
+
+export function budgetOption(defaultBudget = Infinity): Option {
+  return new Option("--budget <ms|none>", "milliseconds from an update to its first result")
+    .argParser(parseBudget)
+    .default(defaultBudget, defaultBudget === Infinity ? "none" : undefined);
+}
+
+export function methodOption(): Option {
+  return new Option("--method <name>", "the direction rule").choices(METHODS).default("auto");
+}
+
+export function fieldsOption(): Option {
+  return new Option("--fields <a,b>", `parts of a result: ${FIELDS.join(", ")}, or none (default: x)`).argParser(
+    parseFields,
+  );
+}
+
+/** What `readModel` and `readScenario` take, with warnings going to standard error. */
+export function readOptionsOf({ relax, encoding, updates, decimal, dateOrder }: InputFlags): ScenarioOptions {
+  return { relax, encoding, updates, decimal, dateOrder, onWarning: warn };
+}
+
+export function imageOptionsOf({ imageRadius, imageDensity }: SolverFlags): { radius?: number; density?: number } {
+  return { radius: imageRadius, density: imageDensity };
+}
+
+export function finiteNumber(text: string): number {
+  const value = text.trim() === "" ? Number.NaN : Number(text);
+  if (!Number.isFinite(value)) throw new InvalidArgumentError("Expected a number.");
+  return value;
+}
+
+export function positiveNumber(text: string): number {
+  const value = finiteNumber(text);
+  if (value <= 0) throw new InvalidArgumentError("Expected a number above 0.");
+  return value;
+}
+
+/** A parser of whole numbers within limits. */
+export function integerFrom(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+  return (text) => {
+    const value = finiteNumber(text);
+    if (Number.isInteger(value) && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Expected a whole number ${range}.`);
+  };
+}
+
+/** The text for `addHelpText("after", …)`. */
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+function parseBudget(text: string): number {
+  if (text === "none") return Infinity;
+  if (text.trim() !== "" && Number(text) >= 0) return Number(text);
+  throw new InvalidArgumentError('Expected milliseconds, such as 0.5, or "none".');
+}
+
+function parseFields(text: string): Field[] {
+  const names = text === "none" ? [] : text.split(",").map((name) => name.trim());
+  const fields = [...new Set(names)].filter((name) => name !== "");
+  const unknown = fields.find((name) => !FIELDS.includes(name as Field));
+  if (unknown === undefined) return fields as Field[];
+  const hint = didYouMean(unknown, FIELDS) || `; the fields are ${FIELDS.join(", ")}.`;
+  throw new InvalidArgumentError(`There is no field ${JSON.stringify(unknown)}${hint}`);
+}

@@ -1,0 +1,17 @@
+export interface ReadOptions {
+  /** Read integer and binary variables as continuous ones, instead of refusing them. */
+  relax?: boolean;
+  /** The encoding of a file that is not Unicode, such as `windows-1251` or `shift_jis`. */
+  encoding?: string;
+  /** Hears of whatever was assumed or left out, as `file:line: text`. */
+  onWarning?: (warning: string) => void;
+}
+
+export interface ScenarioOptions extends ReadOptions {
+  /** The path of a CSV file, or `-` for standard input, whose rows follow the scenario as updates. */
+  updates?: string;
+  /** Settles whether `1,234` in the CSV file is a little over one or over a thousand. */
+  decimal?: "point" | "comma";
+  /** Settles whether `01/02/2024` in the CSV file is in February or in January. */
+  dateOrder?: "dmy" | "mdy";
+}
