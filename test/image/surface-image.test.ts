@@ -1,0 +1,86 @@
+import { describe, expect, it } from "vitest";
+import { surfaceImage } from "../../src/image/surface-image.js";
+import { Model } from "../../src/model/model.js";
+
+const free = { min: null };
+const dotByName = (a, b) => Object.keys(a).reduce((sum, name) => sum + a[name] * (b[name] ?? 0), 0);
+
+describe("surfaceImage", () => {
+  it("shows the roofs of two variables along one axis, and the points beyond a wall", () => {
+    const model = new Model({
+      sense: "max",
+      variables: { x: {}, y: { cost: 1 } },
+      constraints: { a: { terms: { x: 1, y: 2 }, max: 2 }, b: { terms: { x: 2, y: 1 }, max: 2 } },
+    });
+    const image = surfaceImage(model, Float64Array.of(0, 1), { radius: 2, density: 5 });
+    expect(image.axes).toEqual([{ x: 1 }]);
+    expect(image.offsets).toEqual([1, 0.5, 0, -1, -3].map((offset) => expect.closeTo(offset, 12)));
+    expect(image.beyondWall).toEqual([true, true, false, false, true]);
+  });
+
+  it("runs along the first axis within a row, and looks down when minimising", () => {
+    const model = new Model({
+      sense: "min",
+      variables: { x: free, y: free, z: { cost: 3, min: null } },
+      constraints: { floor: { terms: { x: 1, y: 10, z: 1 }, min: 0 } },
+    });
+    const image = surfaceImage(model, new Float64Array(3), { radius: 1, density: 2 });
+    expect(image.axes).toEqual([{ x: 1 }, { y: 1 }]);
+    expect(image.offsets).toEqual([-11, -9, 9, 11].map((offset) => expect.closeTo(offset, 12)));
+  });
+
+  it("has no offset under open sky", () => {
+    const model = new Model({ sense: "max", variables: { x: {}, y: { cost: 1 } } });
+    const image = surfaceImage(model, new Float64Array(2), { density: 3 });
+    expect(image).toMatchObject({ offsets: [null, null, null], beyondWall: [true, false, false] });
+  });
+
+  it("keeps its axes within the equalities, across the objective and steady while the model changes", () => {
+    const names = ["a", "b", "c", "d", "e", "f"];
+    const constraints = {
+      sum: { terms: Object.fromEntries(names.map((name) => [name, 1])), min: 6, max: 6 },
+      tie: { terms: { a: 1, b: -2, f: 1 }, min: 0, max: 0 },
+    };
+    const costs = Object.fromEntries(names.map((name, k) => [name, k * k]));
+    const variables = Object.fromEntries(names.map((name) => [name, { cost: costs[name], max: 3 }]));
+    const model = new Model({ sense: "max", variables, constraints });
+    let last = surfaceImage(model, new Float64Array(6).fill(1));
+    for (let turn = 1; turn <= 40; turn++) {
+      costs.a = turn / 2;
+      model.apply({ variables: { a: { cost: costs.a } } });
+      const image = surfaceImage(model, new Float64Array(6).fill(1));
+      expect(image.axes).toHaveLength(2);
+      expect(dotByName(image.axes[0], image.axes[1])).toBeCloseTo(0, 9);
+      for (const [k, axis] of image.axes.entries()) {
+        for (const row of [costs, constraints.sum.terms, constraints.tie.terms])
+          expect(dotByName(axis, row)).toBeCloseTo(0, 5);
+        expect(dotByName(axis, last.axes[k])).toBeGreaterThan(0.9);
+      }
+      last = image;
+    }
+  });
+
+  it("chooses a round radius that shows the other faces, whatever the units", () => {
+    for (const unit of [1e-3, 1, 1e6]) {
+      const variables = { x: { cost: 1, max: 3 * unit }, y: { cost: 1, max: 4 * unit }, z: { max: 1e9 * unit } };
+      const { radius } = surfaceImage(new Model({ sense: "max", variables }), Float64Array.of(3 * unit, 4 * unit, 0));
+      expect(radius / unit).toBeCloseTo(5);
+    }
+  });
+
+  it.each([
+    ["no variables", {}, 0],
+    ["one variable", { x: { cost: 1, max: 1 } }, 0],
+    ["a zero objective", { x: {}, y: {}, z: {} }, 2],
+  ])("has as many axes as there is room for with %s", (_, variables, axisCount) => {
+    const image = surfaceImage(new Model({ sense: "max", variables }), new Float64Array(3), { density: 3 });
+    expect(image.axes).toHaveLength(axisCount);
+    expect(image.offsets).toHaveLength(3 ** axisCount);
+  });
+
+  it("refuses a radius or a density that makes no picture", () => {
+    const model = new Model({ sense: "max" });
+    expect(() => surfaceImage(model, new Float64Array(0), { radius: 0 })).toThrow("image.radius");
+    expect(() => surfaceImage(model, new Float64Array(0), { density: 1e6 })).toThrow("image.density");
+  });
+});
