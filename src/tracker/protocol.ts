@@ -1,0 +1,90 @@
+/** What passes between the calling thread and a pool thread. Times are the calling thread's `performance.now()`. */
+import type { MessagePort } from "node:worker_threads";
+import type { NameChanges } from "../formats/name-changes.js";
+import { InputError } from "../model/errors.js";
+import type { Field, Method, Status } from "../model/messages.js";
+import type { Solution } from "../surface/solution.js";
+
+export interface SolveSettings {
+  /** From an update's arrival to its first result. Without one, only final answers go out. */
+  budgetMs?: number;
+  method?: Method;
+  /** With `neural`: the path of a trained network, in place of the one that ships. */
+  network?: string;
+  /** The first point, by variable. */
+  start?: Record<string, number>;
+  /** The size of the `image` field. */
+  image?: object;
+  /** The bulky parts of each result; `x` by default. */
+  fields?: readonly Field[];
+}
+
+/** An accepted message as JSON text, which crosses threads faster than an object. */
+export interface Edit {
+  kind: "model" | "update";
+  id: number;
+  seq: number;
+  arrivedAt: number;
+  text: string;
+}
+
+export type Order =
+  | Edit
+  | { kind: "open"; id: number; settings: SolveSettings }
+  | { kind: "fields"; id: number; fields: readonly Field[] }
+  | { kind: "close"; id: number };
+
+export interface Answer {
+  kind: "answer";
+  id: number;
+  solution: Solution;
+  /** When the update with the solution's `seq` arrived. */
+  arrivedAt: number;
+  /** Characters of edits taken in so far. */
+  consumed: number;
+  /** Against the names of the answer before, where they differ. */
+  variables?: NameChanges;
+  constraints?: NameChanges;
+}
+
+export type Report =
+  | Answer
+  | { kind: "progress"; id: number; consumed: number }
+  | { kind: "unproved"; id: number; consumed: number; seq: number; message: string }
+  | { kind: "failure"; id: number; consumed: number; error: PackedError };
+
+/** Sent once by a thread whose scans are large enough to share. */
+export const WANTS_HELP = "wants help";
+
+/** The piscina task that makes a thread a host of solvers until its port closes. */
+export interface HostTask {
+  port: MessagePort;
+  /** The calling thread's `performance.timeOrigin`. */
+  timeOrigin: number;
+  /** One shared cell: the id of the model being worked on, so that a thread's death can be laid at the right door. */
+  working: Int32Array;
+  /** The `BroadcastChannel` on which the pool's threads share scans, if there are several. */
+  scanChannel: string | undefined;
+}
+
+/** Values of `HostTask.working` that are not ids. */
+export const Working = { notStarted: -1, idle: 0 } as const;
+
+export function isFinal(status: Status): boolean {
+  return status !== "feasible" && status !== "searching";
+}
+
+/** Structured cloning would drop an error's class and fields. */
+export type PackedError =
+  { kind: "input"; code: string; reason: string; path: string } | { kind: "crash"; message: string; stack?: string };
+
+export function packError(error: unknown): PackedError {
+  if (error instanceof InputError) return { kind: "input", code: error.code, reason: error.reason, path: error.path };
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  return { kind: "crash", message, stack };
+}
+
+export function unpackError(packed: PackedError): Error {
+  if (packed.kind === "input") return new InputError(packed.code, packed.reason, packed.path);
+  return Object.assign(new Error(packed.message), { stack: packed.stack });
+}

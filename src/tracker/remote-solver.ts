@@ -1,0 +1,41 @@
+import { withChanges } from "../formats/name-changes.js";
+import type { Field } from "../model/messages.js";
+import type { Seat } from "./lane.js";
+import type { Edit, Report, SolveSettings } from "./protocol.js";
+
+/** The calling thread's record of one solver on one thread. It ends with either. */
+export class RemoteSolver {
+  /** The names that go with the solver's latest answer. */
+  variableNames: readonly string[] = [];
+  constraintNames: readonly string[] = [];
+  private sent = 0;
+  private consumed = 0;
+
+  constructor(
+    readonly seat: Seat,
+    settings: SolveSettings,
+  ) {
+    seat.send({ kind: "open", id: seat.id, settings });
+  }
+
+  /** Characters of JSON that the solver has not yet taken in. */
+  get backlog(): number {
+    return this.sent - this.consumed;
+  }
+
+  send(kind: Edit["kind"], seq: number, arrivedAt: number, text: string): void {
+    this.sent += text.length;
+    this.seat.send({ kind, id: this.seat.id, seq, arrivedAt, text });
+  }
+
+  setFields(fields: readonly Field[]): void {
+    this.seat.send({ kind: "fields", id: this.seat.id, fields });
+  }
+
+  note(report: Report): void {
+    this.consumed = report.consumed;
+    if (report.kind !== "answer") return;
+    if (report.variables) this.variableNames = withChanges(this.variableNames, report.variables);
+    if (report.constraints) this.constraintNames = withChanges(this.constraintNames, report.constraints);
+  }
+}
