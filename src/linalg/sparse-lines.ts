@@ -28,12 +28,19 @@ export class SparseLines {
     this.limit = resized(this.limit, capacity);
   }
 
-  /** Empties every line and keeps the pool. */
-  clear(): void {
-    this.start.fill(0);
-    this.end.fill(0);
-    this.limit.fill(0);
-    this.used = 0;
+  /** Empties every line, and gives it room for as often as it occurs in `lineOfEntry`, plus `spare`. */
+  layOut(lineOfEntry: Int32Array, entryCount: number, spare: number): void {
+    const { start, end, limit } = this;
+    limit.fill(spare);
+    for (let k = 0; k < entryCount; k++) limit[lineOfEntry[k]]++;
+    let used = 0;
+    for (let line = 0; line < start.length; line++) {
+      start[line] = end[line] = used;
+      used += limit[line];
+      limit[line] = used;
+    }
+    this.used = used;
+    if (used > this.index.length) this.allocate(2 * used);
   }
 
   /** Makes sure that `line` has room for `room` entries in all. */
@@ -90,6 +97,12 @@ export class SparseLines {
     for (let at = this.start[line], end = this.end[line]; at < end; at++) dense[index[at]] += factor * value[at];
   }
 
+  private allocate(capacity: number): void {
+    this.index = new Int32Array(capacity);
+    this.value = new Float64Array(capacity);
+    this.twin = new Int32Array(capacity);
+  }
+
   private pack(extra: number): void {
     const { start, end, limit, index, value, twin } = this;
     let needed = extra;
@@ -98,10 +111,7 @@ export class SparseLines {
       limit[line] = Math.min(limit[line] - start[line], 2 * (end[line] - start[line]) + 16);
       needed += limit[line];
     }
-    const capacity = Math.max(index.length, 2 * needed);
-    this.index = new Int32Array(capacity);
-    this.value = new Float64Array(capacity);
-    this.twin = new Int32Array(capacity);
+    this.allocate(Math.max(index.length, 2 * needed));
     let used = 0;
     for (let line = 0; line < start.length; line++) {
       let to = used;

@@ -1,4 +1,5 @@
 import { SparseLines } from "./sparse-lines.js";
+import type { Triplets } from "./triplets.js";
 
 /** A sparse matrix held by rows and by columns at once. Adding or removing an entry takes constant time. */
 export class SparseMatrix {
@@ -11,10 +12,24 @@ export class SparseMatrix {
     this.columns.ensureLines(columnCount);
   }
 
-  clear(): void {
-    this.rows.clear();
-    this.columns.clear();
-    this.entryCount = 0;
+  /** Replaces the contents with distinct, nonzero entries, leaving room for `spare` more in each line. */
+  load({ row, column, value, count }: Triplets, spare: number): void {
+    this.rows.layOut(row, count, spare);
+    this.columns.layOut(column, count, spare);
+    const { start: rowStart, end: rowEnd, index: rowIndex, value: rowValue, twin: rowTwin } = this.rows;
+    const { start, end, index, value: columnValue, twin } = this.columns;
+    for (let k = 0; k < count; k++) {
+      const i = row[k];
+      const j = column[k];
+      const inRow = rowEnd[i]++;
+      const inColumn = end[j]++;
+      rowIndex[inRow] = j;
+      index[inColumn] = i;
+      rowValue[inRow] = columnValue[inColumn] = value[k];
+      rowTwin[inRow] = inColumn - start[j];
+      twin[inColumn] = inRow - rowStart[i];
+    }
+    this.entryCount = count;
   }
 
   /** Adds an entry that is known not to be there. */
@@ -27,7 +42,7 @@ export class SparseMatrix {
   }
 
   /** Fills empty rows from triplets that come row by row, leaving out zeros. Each row gets just the room it needs. */
-  insertRows(row: Int32Array, column: Int32Array, value: Float64Array, count: number): void {
+  insertRows({ row, column, value, count }: Triplets): void {
     for (let first = 0, end = 0; first < count; first = end) {
       while (end < count && row[end] === row[first]) end++;
       this.rows.reserve(row[first], end - first);

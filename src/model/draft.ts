@@ -1,35 +1,14 @@
-import { resized, roomFor } from "../linalg/arrays.js";
+import { Triplets } from "../linalg/triplets.js";
 import { type Catalog, Change } from "./catalog.js";
 import { InputError } from "./errors.js";
 import { didYouMean } from "./suggest.js";
 
 export const Attribute = { cost: 0, min: 1, max: 2 } as const;
 
-/** A list of (slot, key, value) writes that wait until the whole update has been checked. */
-export class PendingWrites {
-  count = 0;
-  slot = new Int32Array(0);
-  key = new Int32Array(0);
-  value = new Float64Array(0);
-
-  push(slot: number, key: number, value: number): void {
-    if (this.count === this.slot.length) this.grow();
-    this.slot[this.count] = slot;
-    this.key[this.count] = key;
-    this.value[this.count++] = value;
-  }
-
-  private grow(): void {
-    const capacity = roomFor(this.count);
-    this.slot = resized(this.slot, capacity);
-    this.key = resized(this.key, capacity);
-    this.value = resized(this.value, capacity);
-  }
-}
-
 /** A catalog as it would be after the update that is being checked. */
 export class Draft {
-  readonly writes = new PendingWrites();
+  /** (slot, attribute, value), waiting until the whole update has been checked. */
+  readonly writes = new Triplets();
   readonly removed = new Set<number>();
   readonly added = new Map<string, number>();
 
@@ -79,7 +58,7 @@ export class Draft {
       for (const [name, slot] of this.added) catalog.fill(slot, name);
       this.added.clear();
     }
-    const { slot, key, value, count } = this.writes;
+    const { row: slot, column: key, value, count } = this.writes;
     for (let k = 0; k < count; k++) {
       const target = key[k] === Attribute.cost ? catalog.cost : key[k] === Attribute.min ? catalog.min : catalog.max;
       if (target[slot[k]] === value[k]) continue;

@@ -1,6 +1,7 @@
+import { Triplets } from "../linalg/triplets.js";
 import { Change } from "./catalog.js";
 import { badValue, boundOf, type Fields, isFiniteNumber, isRecord, unknownKey } from "./checks.js";
-import { Attribute, Draft, PendingWrites } from "./draft.js";
+import { Attribute, Draft } from "./draft.js";
 import { InputError } from "./errors.js";
 import { MESSAGE_VERSION, type Sense } from "./messages.js";
 import type { Model } from "./model.js";
@@ -24,8 +25,8 @@ export class Editor {
   private readonly variables: Draft;
   private readonly constraints: Draft;
   /** Terms of added constraints, which need no search for an earlier entry. */
-  private readonly newTerms = new PendingWrites();
-  private readonly changedTerms = new PendingWrites();
+  private readonly newTerms = new Triplets();
+  private readonly changedTerms = new Triplets();
 
   constructor(private readonly model: Model) {
     this.variables = new Draft(model.variables, "variable");
@@ -103,7 +104,7 @@ export class Editor {
     }
   }
 
-  private readTerms(terms: unknown, writes: PendingWrites, row: number, section: string, rowName: string): void {
+  private readTerms(terms: unknown, writes: Triplets, row: number, section: string, rowName: string): void {
     if (!isRecord(terms)) throw badValue("an object of coefficients by name", terms, `${section}.${rowName}.terms`);
     for (const name in terms) {
       const column = this.variables.slotOf(name);
@@ -122,10 +123,10 @@ export class Editor {
     variables.commit();
     constraints.commit();
     matrix.ensureSize(model.constraints.slotCount, model.variables.slotCount);
-    if (newTerms.count > 0) matrix.insertRows(newTerms.slot, newTerms.key, newTerms.value, newTerms.count);
+    if (newTerms.count > 0) matrix.insertRows(newTerms);
     for (let k = 0; k < changedTerms.count; k++) {
-      matrix.set(changedTerms.slot[k], changedTerms.key[k], changedTerms.value[k]);
-      model.constraints.mark(changedTerms.slot[k], Change.terms);
+      matrix.set(changedTerms.row[k], changedTerms.column[k], changedTerms.value[k]);
+      model.constraints.mark(changedTerms.row[k], Change.terms);
     }
     newTerms.count = changedTerms.count = 0;
     model.sense = (message.sense as Sense | undefined) ?? model.sense;

@@ -1,0 +1,39 @@
+import { resized } from "../arrays.js";
+import { Triplets } from "../triplets.js";
+
+/** A pivot smaller than this leaves its column out, as dependent on the others. */
+export const SMALLEST_PIVOT = 1e-11;
+
+/** What Gaussian elimination has found so far. Columns are numbered by their place among the candidates. */
+export class Pivots {
+  count = 0;
+  /** The pivot rows, first to last. */
+  sequence = new Int32Array(0);
+  /** By row: its pivot, or 0 while it has none. */
+  diagonal = new Float64Array(0);
+  /** By column: its pivot row, or -1 while it has none. */
+  rowOf = new Int32Array(0);
+  /** Multipliers, as (row, pivot row, value). */
+  readonly lower = new Triplets();
+  /** Entries above the diagonal, as (row, column, value). */
+  readonly upper = new Triplets();
+  /** Multiplications spent. */
+  work = 0;
+
+  reset(rowCapacity: number, columnCount: number): void {
+    if (this.sequence.length < rowCapacity) {
+      this.sequence = resized(this.sequence, rowCapacity);
+      this.diagonal = resized(this.diagonal, rowCapacity);
+    }
+    if (this.rowOf.length < columnCount) this.rowOf = new Int32Array(Math.max(rowCapacity, columnCount));
+    this.diagonal.fill(0);
+    this.rowOf.fill(-1);
+    this.count = this.lower.count = this.upper.count = this.work = 0;
+  }
+
+  accept(row: number, column: number, pivot: number): void {
+    this.sequence[this.count++] = row;
+    this.diagonal[row] = pivot;
+    if (column >= 0) this.rowOf[column] = row;
+  }
+}
