@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../model/errors.js";
+import { generateCommand } from "./generate.js";
 import { examples } from "./options.js";
 import { complain } from "./terminal.js";
 
@@ -11,6 +12,7 @@ const EXIT_BAD_INPUT = 2;
 /** In the order of --help. */
 const commands: Command[] = [
   // One command a line.
+  generateCommand(),
 ];
 
 function program(): Command {

@@ -27,7 +27,7 @@ export function addSolverOptions(command: Command, defaultBudget = Infinity): Co
     .addOption(methodOption())
     .option("--network <file>", "a trained network for --method neural, in place of the shipped one")
     .option("--image-radius <r>", "half the side of the image field, in the variables' units", positiveNumber)
-    .option("--image-density <n>", "points of the image field along each axis", integerFrom(2, 255));
+    .option("--image-density <n>", "points of the image field along each axis", integerFrom(2, 1024));
 }
 
 /** `--relax` and `--encoding`. */

@@ -1,0 +1,67 @@
+import { once } from "node:events";
+import { createWriteStream } from "node:fs";
+import { realpath, rename, rm, stat } from "node:fs/promises";
+import { Readable, type Writable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { createGzip } from "node:zlib";
+import { explainSystemFault } from "../formats/bytes.js";
+
+const CHUNK_LENGTH = 1 << 16;
+
+/** Gathers small writes into large ones. What is left goes out as soon as the process has to wait for anything. */
+export class BufferedOutput {
+  private text = "";
+  private timer: NodeJS.Immediate | undefined;
+
+  constructor(private readonly stream: Writable = process.stdout) {}
+
+  write(text: string): void {
+    this.text += text;
+    if (this.text.length >= CHUNK_LENGTH) this.flush();
+    else this.timer ??= setImmediate(() => this.flush());
+  }
+
+  flush(): void {
+    clearImmediate(this.timer);
+    this.timer = undefined;
+    if (this.text !== "") this.stream.write(this.text);
+    this.text = "";
+  }
+
+  /** A promise to wait for if the reader has fallen behind, so that output cannot pile up in memory. */
+  get backlog(): Promise<unknown> | undefined {
+    return this.stream.writableNeedDrain ? once(this.stream, "drain") : undefined;
+  }
+}
+
+/** Writes lines to standard output, or to a file that appears whole or not at all, gzipped if its name says so. */
+export async function writeLines(lines: Iterable<string>, path = "-"): Promise<void> {
+  const text = Readable.from(chunksOf(lines));
+  if (path === "-") {
+    for await (const chunk of text) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+    return;
+  }
+  // A link is followed, and a device or a pipe is written to, not replaced.
+  const target = await realpath(path).catch(() => path);
+  const existing = await stat(target).catch(() => undefined);
+  const draft = existing && !existing.isFile() ? undefined : `${target}.${process.pid}.tmp`;
+  try {
+    const file = createWriteStream(draft ?? path, { mode: existing?.mode });
+    await (/\.gz$/i.test(path) ? pipeline(text, createGzip(), file) : pipeline(text, file));
+    if (draft) await rename(draft, target);
+  } catch (error) {
+    if (draft) await rm(draft, { force: true }).catch(() => {});
+    throw explainSystemFault(error, path);
+  }
+}
+
+function* chunksOf(lines: Iterable<string>): Generator<string> {
+  let chunk = "";
+  for (const line of lines) {
+    chunk += `${line}\n`;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = "";
+  }
+  if (chunk !== "") yield chunk;
+}
