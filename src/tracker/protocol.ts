@@ -1,6 +1,7 @@
 /** What passes between the calling thread and a pool thread. Times are the calling thread's `performance.now()`. */
 import type { MessagePort } from "node:worker_threads";
 import type { NameChanges } from "../formats/name-changes.js";
+import type { ImageOptions } from "../image/surface-image.js";
 import { InputError } from "../model/errors.js";
 import type { Field, Method, Status } from "../model/messages.js";
 import type { Solution } from "../surface/solution.js";
@@ -14,7 +15,7 @@ export interface SolveSettings {
   /** The first point, by variable. */
   start?: Record<string, number>;
   /** The size of the `image` field. */
-  image?: object;
+  image?: ImageOptions;
   /** The bulky parts of each result; `x` by default. */
   fields?: readonly Field[];
 }
