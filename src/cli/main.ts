@@ -4,7 +4,11 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../model/errors.js";
 import { generateCommand } from "./generate.js";
 import { examples } from "./options.js";
+import { publishCommand } from "./publish.js";
+import { recordCommand } from "./record.js";
+import { serveCommand } from "./serve.js";
 import { complain } from "./terminal.js";
+import { watchCommand } from "./watch.js";
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
@@ -12,6 +16,10 @@ const EXIT_BAD_INPUT = 2;
 /** In the order of --help. */
 const commands: Command[] = [
   // One command a line.
+  serveCommand(),
+  watchCommand(),
+  publishCommand(),
+  recordCommand(),
   generateCommand(),
 ];
 

@@ -1,0 +1,98 @@
+import { InputError } from "../../model/errors.js";
+import { CloseCode, type ErrorMessage, type ServerMessage } from "../protocol.js";
+import { refusalOf } from "./outbox.js";
+import { openSocket, type Socket } from "./socket.js";
+
+/** Why a connection ended. Another try would end the same way if `final`. */
+export interface Loss {
+  error: Error;
+  final: boolean;
+}
+
+export interface LinkEvents {
+  message(message: ServerMessage): void;
+  lost(loss: Loss): void;
+}
+
+/** One connection, with a heartbeat: a server that stays silent although asked counts as lost. */
+export class Link {
+  private socket: Socket | undefined;
+  private ended = false;
+  private greeted = false;
+  private refusal: ErrorMessage | undefined;
+  private socketError = "";
+  private silentBeats = 0;
+  private lastBuffered = 0;
+  private readonly heartbeat: ReturnType<typeof setInterval>;
+
+  constructor(
+    url: string,
+    token: string | undefined,
+    heartbeatMs: number,
+    private readonly events: LinkEvents,
+  ) {
+    this.heartbeat = setInterval(() => this.beat(), heartbeatMs);
+    openSocket(url, token).then(
+      (socket) => this.attach(socket),
+      (error: Error) => this.lose(error, true),
+    );
+  }
+
+  send(text: string): void {
+    this.socket?.send(text);
+  }
+
+  close(): void {
+    this.ended = true;
+    clearInterval(this.heartbeat);
+    this.socket?.close(1000);
+  }
+
+  private attach(socket: Socket): void {
+    this.socket = socket;
+    socket.onmessage = (event) => this.receive(event.data);
+    socket.onerror = (event) => {
+      const { message, error } = event as ErrorEvent;
+      this.socketError = message || error?.code || "";
+    };
+    socket.onclose = ({ code, reason }) => {
+      if (code === CloseCode.deleted) return this.lose(new InputError("deleted", "the feed was deleted"), true);
+      if (this.refusal) return this.lose(refusalOf(this.refusal), code < CloseCode.refused + 500);
+      const cause = reason || this.socketError || "the connection closed";
+      this.lose(new Error(cause), /server response: 40\d/.test(cause));
+    };
+    if (this.ended) socket.close();
+  }
+
+  private receive(data: string): void {
+    if (this.ended) return;
+    this.silentBeats = 0;
+    let message: ServerMessage;
+    try {
+      message = JSON.parse(data);
+      this.greeted ||= message.type === "hello";
+    } catch {
+      this.lose(new Error("the server sent something that is not a JSON message"), true);
+      return;
+    }
+    if (this.greeted) this.events.message(message);
+    else if (message.type === "error") this.refusal = message;
+  }
+
+  private beat(): void {
+    // A ping waits behind a long upload, so an upload that moves is a sign of life too.
+    const buffered = this.socket?.bufferedAmount ?? 0;
+    if (buffered < this.lastBuffered) this.silentBeats = 0;
+    this.lastBuffered = buffered;
+    this.silentBeats++;
+    if (this.silentBeats > 3) this.lose(new Error("the server stopped answering"), false);
+    else if (this.silentBeats > 1 && this.greeted) this.send('{"type":"ping"}');
+  }
+
+  private lose(error: Error, final: boolean): void {
+    if (this.ended) return;
+    this.close();
+    this.socket?.terminate?.();
+    this.events.lost({ error, final });
+  }
+}

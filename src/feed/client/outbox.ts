@@ -1,0 +1,92 @@
+import { InputError } from "../../model/errors.js";
+import type { AckMessage, ErrorMessage } from "../protocol.js";
+import { toHex } from "./socket.js";
+
+/** Far fewer than the ids that a feed remembers, so that whatever is resent is recognised. */
+const MOST_IN_FLIGHT = 256;
+
+interface Letter {
+  text: string;
+  resolve(ack: AckMessage): void;
+  reject(error: Error): void;
+  next?: Letter;
+}
+
+/** Messages from `publish` until their answers, which a server gives in order. It outlives connections. */
+export class Outbox {
+  private readonly idPrefix = `${toHex(crypto.getRandomValues(new Uint8Array(8)))}-`;
+  private idCount = 0;
+  private readonly inFlight: Letter[] = [];
+  private firstWaiting: Letter | undefined;
+  private lastWaiting: Letter | undefined;
+  /** Sends a text, or throws if the server would not take it. */
+  private send: ((text: string) => void) | undefined;
+
+  add(message: { type?: string; id?: string }): Promise<AckMessage> {
+    return new Promise((resolve, reject) => {
+      const id = message.id ?? this.idPrefix + (this.idCount++).toString(36);
+      const text = JSON.stringify({ ...message, type: message.type ?? "update", id });
+      if (text.includes("null") || text.includes("{}")) refuseWhatJsonLoses(message, "");
+      const letter = { text, resolve, reject };
+      if (this.firstWaiting && this.lastWaiting) this.lastWaiting.next = letter;
+      else this.firstWaiting = letter;
+      this.lastWaiting = letter;
+      this.flush();
+    });
+  }
+
+  answer(reply: AckMessage | ErrorMessage): void {
+    const letter = this.inFlight.shift();
+    if (reply.type === "ack") letter?.resolve(reply);
+    else letter?.reject(refusalOf(reply));
+    this.flush();
+  }
+
+  connected(send: (text: string) => void): void {
+    this.send = send;
+    this.flush();
+  }
+
+  /** Puts what was not answered back at the head of the queue. */
+  disconnected(): void {
+    this.send = undefined;
+    for (const letter of this.inFlight.splice(0).reverse()) {
+      if (!this.firstWaiting) this.lastWaiting = letter;
+      letter.next = this.firstWaiting;
+      this.firstWaiting = letter;
+    }
+  }
+
+  abandon(error: Error): void {
+    this.disconnected();
+    for (let letter = this.firstWaiting; letter; letter = letter.next) letter.reject(error);
+    this.firstWaiting = this.lastWaiting = undefined;
+  }
+
+  private flush(): void {
+    while (this.send && this.firstWaiting && this.inFlight.length < MOST_IN_FLIGHT) {
+      const letter = this.firstWaiting;
+      this.firstWaiting = letter.next;
+      try {
+        this.send(letter.text);
+        this.inFlight.push(letter);
+      } catch (error) {
+        letter.reject(error as Error);
+      }
+    }
+  }
+}
+
+export function refusalOf({ code, message, path }: ErrorMessage): InputError {
+  return new InputError(code, path && message.startsWith(`${path}: `) ? message.slice(path.length + 2) : message, path);
+}
+
+/** JSON writes NaN as null, which would read as "no bound", and a Map as an object with nothing in it. */
+function refuseWhatJsonLoses(value: unknown, path: string): void {
+  if (Number.isNaN(value)) throw new InputError("bad-value", "expected a finite number, got NaN", path);
+  if (value instanceof Map || value instanceof Set) {
+    throw new InputError("bad-value", `expected plain JSON data, got a ${value.constructor.name}`, path);
+  }
+  if (typeof value !== "object" || value === null) return;
+  for (const [key, item] of Object.entries(value)) refuseWhatJsonLoses(item, path ? `${path}.${key}` : key);
+}

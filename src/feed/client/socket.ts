@@ -1,0 +1,33 @@
+import { SUBPROTOCOL, type SubscriptionOptions, TOKEN_SUBPROTOCOL } from "../protocol.js";
+
+/** A WebSocket as both browsers and the `ws` package have it. */
+export type Socket = WebSocket & { terminate?: () => void };
+
+export async function openSocket(url: string, token: string | undefined): Promise<Socket> {
+  const protocols = token ? [SUBPROTOCOL, TOKEN_SUBPROTOCOL + toHex(new TextEncoder().encode(token))] : [SUBPROTOCOL];
+  if (!globalThis.process?.versions?.node) return new WebSocket(url, protocols);
+  const ws = await import("ws");
+  return new ws.WebSocket(url, protocols, { maxPayload: 0, perMessageDeflate: false }) as unknown as Socket;
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** A feed's address with the options in its query, or nothing if it is no address. A bare server means `default`. */
+export function feedAddress(address: string, options: SubscriptionOptions): string | undefined {
+  let url: URL;
+  try {
+    url = new URL(address.replace(/^http/i, "ws"));
+  } catch {
+    return undefined;
+  }
+  if (url.protocol !== "ws:" && url.protocol !== "wss:") return undefined;
+  if (url.pathname === "/") url.pathname = "/feeds/default";
+  url.hash = "";
+  if (options.fields) url.searchParams.set("fields", options.fields.join(","));
+  for (const key of ["delta", "rate", "results", "entries"] as const) {
+    if (options[key] !== undefined) url.searchParams.set(key, String(Number(options[key])));
+  }
+  return url.href;
+}

@@ -1,0 +1,78 @@
+import { mkdir, readFile, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import type { Logger } from "pino";
+import { InputError } from "../../model/errors.js";
+import { nameOfKey, storageKey } from "../feed-name.js";
+import type { EntryMessage } from "../protocol.js";
+import { DiskStore } from "./disk-store.js";
+import { listJournalFiles, namesIn, syncFolder, UNFINISHED, writeWhole } from "./files.js";
+import { lockFolder } from "./folder-lock.js";
+import { damaged, decodeRecords, untornLength } from "./records.js";
+import { JOURNAL_VERSION } from "./store.js";
+
+const MARKER = "lptrack-journal.json";
+
+/** The folder of `serve --data`, held by one server: a marker with the version, and a folder for each feed. */
+export interface DataFolder {
+  names: string[];
+  storeOf(name: string): DiskStore;
+  release(): Promise<void>;
+}
+
+export async function openDataFolder(folder: string, retainBytes: number, log: Logger): Promise<DataFolder> {
+  await mkdir(folder, { recursive: true });
+  const release = await lockFolder(folder);
+  try {
+    if (!(await isDataFolder(folder))) {
+      await writeWhole(join(folder, MARKER), `${JSON.stringify({ version: JOURNAL_VERSION })}\n`);
+      await syncFolder(dirname(folder));
+    }
+    for (const name of await namesIn(folder)) {
+      const isErased = name.endsWith(UNFINISHED) && nameOfKey(name.slice(0, -UNFINISHED.length)) !== undefined;
+      if (isErased) await rm(join(folder, name), { recursive: true });
+    }
+    const storeOf = (name: string) => new DiskStore(join(folder, storageKey(name)), retainBytes, log);
+    return { names: await feedNamesIn(folder), storeOf, release };
+  } catch (error) {
+    await release();
+    throw error;
+  }
+}
+
+/** All that a feed's journal still holds, starting with a model. A server may be writing to it meanwhile. */
+export async function* readHistory(folder: string, name: string): AsyncGenerator<Omit<EntryMessage, "type">> {
+  if (!(await isDataFolder(folder))) throw new InputError("not-found", `${folder} is not a data folder of lptrack`);
+  const files = await listJournalFiles(join(folder, storageKey(name)));
+  if (files.length === 0) {
+    const names = (await feedNamesIn(folder)).map((known) => JSON.stringify(known)).join(", ");
+    throw new InputError("not-found", `${folder} has no feed ${JSON.stringify(name)}; it has ${names || "none"}`);
+  }
+  const start = files[0].generation === 0 ? 0 : files.findIndex((file) => file.kind === "snapshot");
+  let next: number | undefined;
+  for (const file of files.filter((file, k) => k === start || (k > start && file.kind === "log"))) {
+    const bytes = await readFile(file.path);
+    const length = file === files.at(-1) && file.kind === "log" ? untornLength(bytes) : bytes.length;
+    for (const { seq, at, message, keys } of decodeRecords({ source: file.path, bytes: bytes.subarray(0, length) })) {
+      if (!message) continue;
+      next ??= keys ? seq : 0;
+      if (seq !== next) throw damaged(file.path, `found seq ${seq} where ${next} should be`);
+      next++;
+      yield { seq, at, message };
+    }
+  }
+}
+
+async function feedNamesIn(folder: string): Promise<string[]> {
+  return (await namesIn(folder)).flatMap((key) => nameOfKey(key) ?? []);
+}
+
+async function isDataFolder(folder: string): Promise<boolean> {
+  if (!(await namesIn(folder)).includes(MARKER)) return false;
+  const path = join(folder, MARKER);
+  const version = /"version":\s*(\d+)/.exec(await readFile(path, "utf8"))?.[1];
+  if (version === undefined) throw damaged(path, "it gives no version");
+  if (+version !== JOURNAL_VERSION) {
+    throw new InputError("bad-version", `${folder} holds a journal of version ${version}, which needs a later lptrack`);
+  }
+  return true;
+}

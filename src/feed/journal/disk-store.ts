@@ -1,0 +1,123 @@
+import { type FileHandle, mkdir, open, readFile, rename, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import type { Logger } from "pino";
+import { OutcomeUnknown } from "../errors.js";
+import { journalPath, listJournalFiles, namesIn, syncFolder, UNFINISHED, writeWhole } from "./files.js";
+import { untornLength } from "./records.js";
+import type { Fold, JournalStore, Part } from "./store.js";
+
+/** A feed's journal in a folder of its own, which the first append makes. */
+export class DiskStore implements JournalStore {
+  readonly shared = false;
+  private generation = 0;
+  private file: { handle: FileHandle; generation: number; length: number } | undefined;
+  /** Set if a failed write could not be taken back, after which nothing may be written behind it. */
+  private broken: Error | undefined;
+
+  constructor(
+    private readonly folder: string,
+    /** Generations that no restart needs are kept, for `record`, while the folder is smaller than this. */
+    private readonly retainBytes: number,
+    private readonly log: Logger,
+  ) {}
+
+  async claim(): Promise<void> {
+    for (const name of await namesIn(this.folder)) if (name.endsWith(UNFINISHED)) await rm(join(this.folder, name));
+    const last = (await listJournalFiles(this.folder)).at(-1);
+    this.generation = last?.generation ?? 0;
+    if (last?.kind !== "log") return;
+    const handle = await open(last.path, "r+");
+    try {
+      const bytes = await handle.readFile();
+      const length = untornLength(bytes);
+      if (length < bytes.length) {
+        this.log.warn({ file: last.path, bytes: bytes.length - length }, "dropped a torn last record");
+        await handle.truncate(length);
+      }
+      // The last writer may have died before its sync, and a resent message is acknowledged on the strength of these.
+      await handle.datasync();
+    } finally {
+      await handle.close();
+    }
+  }
+
+  read(): Promise<Part[]> {
+    return this.readBefore(Infinity);
+  }
+
+  async append(bytes: Uint8Array): Promise<void> {
+    if (this.broken) throw this.broken;
+    const file = this.file?.generation === this.generation ? this.file : await this.openLog();
+    try {
+      await file.handle.appendFile(bytes);
+      await file.handle.datasync();
+      file.length += bytes.length;
+    } catch (error) {
+      try {
+        await file.handle.truncate(file.length);
+        await file.handle.datasync();
+      } catch {
+        this.broken = error as Error;
+        throw new OutcomeUnknown(this.broken.message);
+      }
+      throw error;
+    }
+  }
+
+  async snapshot(fold: Fold): Promise<void> {
+    const generation = ++this.generation;
+    await writeWhole(journalPath(this.folder, generation, "snapshot"), await fold(await this.readBefore(generation)));
+    await this.prune();
+  }
+
+  async erase(): Promise<void> {
+    await this.close();
+    // Renaming first means that a crash cannot leave half a journal.
+    const doomed = this.folder + UNFINISHED;
+    await rm(doomed, { recursive: true, force: true });
+    await mkdir(this.folder, { recursive: true });
+    await rename(this.folder, doomed);
+    await syncFolder(dirname(this.folder));
+    await rm(doomed, { recursive: true });
+  }
+
+  async close(): Promise<void> {
+    const { file } = this;
+    this.file = undefined;
+    await file?.handle.close();
+  }
+
+  private async openLog(): Promise<NonNullable<DiskStore["file"]>> {
+    await this.close();
+    const { folder, generation } = this;
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    const handle = await open(journalPath(folder, generation, "log"), "a", 0o600);
+    try {
+      await Promise.all([syncFolder(folder), syncFolder(dirname(folder))]);
+      this.file = { handle, generation, length: (await handle.stat()).size };
+      return this.file;
+    } catch (error) {
+      await handle.close();
+      throw error;
+    }
+  }
+
+  private async readBefore(generation: number): Promise<Part[]> {
+    const files = (await listJournalFiles(this.folder)).filter((file) => file.generation < generation);
+    const snapshot = files.findLastIndex((file) => file.kind === "snapshot");
+    const needed = files.slice(Math.max(0, snapshot));
+    return Promise.all(needed.map(async ({ path }) => ({ source: path, bytes: await readFile(path) })));
+  }
+
+  /** Deletes from the old end, so that what stays still begins with a snapshot. */
+  private async prune(): Promise<void> {
+    const files = await listJournalFiles(this.folder);
+    let keepFrom = files.findLastIndex((file) => file.kind === "snapshot");
+    for (let k = files.length - 1, bytes = 0; k >= 0; k--) {
+      bytes += (await stat(files[k].path)).size;
+      if (bytes > this.retainBytes) break;
+      if (k === 0 || files[k].kind === "snapshot") keepFrom = k;
+    }
+    for (const { path } of files.slice(0, keepFrom)) await rm(path);
+  }
+}

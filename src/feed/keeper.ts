@@ -1,0 +1,212 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import type { NamedResult } from "../formats/result-json.js";
+import type { SizeGuard } from "../model/editor.js";
+import { InputError } from "../model/errors.js";
+import type { Authority, Demand, Entry, FeedState, Outlet, Submission } from "./authority.js";
+import { OutcomeUnknown, unavailable } from "./errors.js";
+import { Journal } from "./journal/journal.js";
+import { encodeRecord } from "./journal/records.js";
+import type { JournalStore } from "./journal/store.js";
+import { Ledger } from "./ledger.js";
+import { type Limits, sizeGuard } from "./limits.js";
+import type { Metrics } from "./metrics.js";
+import { FeedSolver, type SolverSettings } from "./solver.js";
+import { until } from "./until.js";
+
+export interface KeeperSettings {
+  solver: SolverSettings;
+  limits: Limits;
+  snapshotEvery: number;
+  metrics: Metrics;
+  log: Logger;
+}
+
+/** After a failed write, how long messages are refused before the store is tried again. */
+const REST_MS = 1000;
+const LONGEST_DRAIN_MS = 2000;
+
+/** The authority of a feed on the node that solves it: each message goes to the model, the solver and the journal. */
+export class Keeper implements Authority {
+  latest: NamedResult | undefined = undefined;
+  /** Why the last write failed, until one succeeds. */
+  trouble: string | undefined = undefined;
+  private ledger: Ledger;
+  private readonly guard: SizeGuard;
+  private readonly solver: FeedSolver;
+  private readonly journal: Journal | undefined;
+  private safeSeq = -1;
+  /** Results that wait for the journal to reach their `seq`. */
+  private held: { result: NamedResult; since: number }[] = [];
+  /** The answer to every message while the feed takes none. */
+  private refusal: Error | undefined;
+  private rollback: Promise<void> | undefined;
+  private closed = false;
+
+  constructor(
+    private readonly outlet: Outlet,
+    private readonly settings: KeeperSettings,
+    store?: JournalStore,
+  ) {
+    const { limits, snapshotEvery, metrics, log } = settings;
+    this.ledger = new Ledger(limits.recentIds);
+    this.guard = sizeGuard(limits);
+    const onCommit = (seconds: number) => metrics.commit.observe(seconds);
+    this.journal = store && new Journal(store, { snapshotEvery, recentIds: limits.recentIds, log, onCommit });
+    this.solver = new FeedSolver(settings.solver, {
+      result: (result) => this.onResult(result),
+      point: store && ((point) => this.notePoint(point)),
+      fault: (fault) => {
+        log.warn({ seq: fault.seq, code: fault.code }, fault.message);
+        outlet.fault(fault);
+      },
+    });
+  }
+
+  get state(): FeedState {
+    const { model, seq } = this.ledger;
+    return {
+      seq: model ? seq : null,
+      status: this.latest?.solution.status ?? null,
+      objective: this.latest?.solution.objective ?? null,
+      variables: model?.variables.count ?? 0,
+      constraints: model?.constraints.count ?? 0,
+    };
+  }
+
+  get congestion(): Promise<void> | undefined {
+    return this.solver.congestion;
+  }
+
+  /** Becomes the journal's writer, and takes up the feed where the journal ends. */
+  async claim(): Promise<void> {
+    await this.journal?.store.claim();
+    await this.recover();
+  }
+
+  async submit({ message, text, key, arrivedAt }: Submission): Promise<number> {
+    const { ledger, journal } = this;
+    let seq = key === undefined ? undefined : ledger.seqOf(key);
+    if (seq !== undefined && seq <= this.safeSeq) return seq;
+    if (this.refusal) throw this.refusal;
+    if (seq !== undefined) {
+      await journal?.flushed().catch((error) => Promise.reject(this.onFailedWrite(error)));
+      return seq;
+    }
+    seq = ledger.accept(message, key, this.guard);
+    if (message.type === "model" && ledger.model) this.solver.replace(ledger.model, seq, text, arrivedAt);
+    else this.solver.update(text, arrivedAt);
+    const at = Date.now();
+    if (journal) {
+      try {
+        await journal.append(encodeRecord({ seq, at, key }, text));
+      } catch (error) {
+        throw this.onFailedWrite(error as Error);
+      }
+      this.trouble = undefined;
+    }
+    this.safeSeq = seq;
+    this.settings.metrics.accepted.inc();
+    this.outlet.entry({ seq, at, text });
+    while (this.held.length > 0 && this.held[0].result.solution.seq <= seq) {
+      const [{ result, since }] = this.held.splice(0, 1);
+      this.emit({ ...result, latencyMs: result.latencyMs + performance.now() - since });
+    }
+    return seq;
+  }
+
+  demand({ fields }: Demand): void {
+    this.solver.want(fields);
+  }
+
+  async refresh(): Promise<void> {}
+
+  async checkpoint(): Promise<Entry> {
+    const entry = { seq: this.ledger.seq, at: Date.now(), text: JSON.stringify(this.ledger.toMessage()) };
+    if (entry.seq > this.safeSeq) await this.journal?.flushed().catch(() => {});
+    if (entry.seq > this.safeSeq) throw unavailable("the feed is going back to its last safe state; ask again");
+    return entry;
+  }
+
+  async erase(): Promise<void> {
+    await this.stop(unavailable("the feed is being deleted"));
+    await this.journal?.store.erase();
+    this.outlet.erased();
+  }
+
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.refusal ??= new OutcomeUnknown("the server is stopping");
+    await until(() => this.solver.settled, LONGEST_DRAIN_MS);
+    this.solver.notePoint();
+    await this.stop(this.refusal);
+  }
+
+  /** Stops solving at once, and resolves when the journal is at rest. */
+  async stop(refusal: Error): Promise<void> {
+    this.closed = true;
+    this.refusal = refusal;
+    this.solver.close();
+    await this.journal?.idle();
+    await this.journal?.store.close();
+  }
+
+  private async recover(): Promise<void> {
+    if (!this.journal) return;
+    const { ledger, point } = await this.journal.restore();
+    this.ledger = ledger;
+    this.safeSeq = ledger.seq;
+    if (ledger.model && !this.closed) this.solver.open(ledger.model, ledger.seq, point);
+  }
+
+  private onResult(result: NamedResult): void {
+    // A sound local disk is not waited for. Any other store may well refuse the message that this result answers.
+    const waits = result.solution.seq > this.safeSeq && (this.journal?.store.shared || this.trouble !== undefined);
+    if (waits) this.held.push({ result, since: performance.now() });
+    else this.emit(result);
+  }
+
+  private emit(result: NamedResult): void {
+    const isFirstForSeq = result.solution.seq !== this.latest?.solution.seq;
+    this.latest = result;
+    this.outlet.result(result);
+    if (isFirstForSeq) this.settings.metrics.latency.observe(result.latencyMs / 1000);
+  }
+
+  private notePoint(point: Record<string, number>): void {
+    if (this.trouble !== undefined) return;
+    // Only a message that fails is worth a rollback; one that shares this write's fate sees to that.
+    this.journal?.append(encodeRecord({ seq: this.ledger.seq, at: Date.now(), point })).catch(() => {});
+  }
+
+  /** Starts going back to what the journal holds, and gives the answer for the messages that are lost. */
+  private onFailedWrite(error: Error): Error {
+    this.trouble = `the journal cannot be written: ${error.message}`;
+    const refusal = new InputError("storage", `${this.trouble}; the message was not applied`);
+    if (!this.closed) this.rollback ??= this.rollBack(refusal);
+    return error instanceof OutcomeUnknown ? error : refusal;
+  }
+
+  private async rollBack(refusal: InputError): Promise<void> {
+    const { log, metrics } = this.settings;
+    log.error({ seq: this.safeSeq }, this.trouble);
+    metrics.journalFailures.inc();
+    this.refusal = refusal;
+    this.solver.close();
+    this.held = [];
+    if (this.latest && this.latest.solution.seq > this.safeSeq) {
+      this.latest = undefined;
+      const message = `${this.trouble}; results after seq ${this.safeSeq} are void`;
+      this.outlet.fault({ type: "fault", seq: this.safeSeq, code: "storage", message });
+    }
+    while (!this.closed && this.refusal === refusal) {
+      const recovered = await this.recover().then(
+        () => true,
+        (err) => log.error({ err }, "the journal cannot be read back"),
+      );
+      await sleep(REST_MS, undefined, { ref: false });
+      if (recovered && this.refusal === refusal) this.refusal = undefined;
+    }
+    this.rollback = undefined;
+  }
+}

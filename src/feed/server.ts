@@ -1,0 +1,134 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import { createServer as createSecureServer } from "node:https";
+import { type AddressInfo, isIPv6, type Socket } from "node:net";
+import { type Logger, pino } from "pino";
+import { InputError } from "../model/errors.js";
+import { Pool } from "../tracker/pool.js";
+import { Access, type AccessOptions } from "./access.js";
+import type { Backend } from "./authority.js";
+import { checkFeedName } from "./feed-name.js";
+import { Feeds } from "./feeds.js";
+import { Http } from "./http.js";
+import { openDataFolder } from "./journal/data-folder.js";
+import type { KeeperSettings } from "./keeper.js";
+import { DEFAULT_LIMITS, type Limits } from "./limits.js";
+import { LocalBackend } from "./local-backend.js";
+import { Metrics } from "./metrics.js";
+import { Player, type PlayOptions } from "./player.js";
+import { Sockets } from "./sockets.js";
+import type { SolverSettings } from "./solver.js";
+
+export interface ServerOptions extends AccessOptions, Pick<SolverSettings, "method" | "network" | "image"> {
+  /** Default 127.0.0.1. */
+  host?: string;
+  /** Default 0, which picks one. */
+  port?: number;
+  /** Default 10; Infinity for none. */
+  budgetMs?: number;
+  threads?: number;
+  tls?: { cert: Buffer | string; key: Buffer | string };
+  limits?: Partial<Limits>;
+  /** The folder for the journals. */
+  data?: string;
+  snapshotEvery?: number;
+  retainBytes?: number;
+  heartbeatMs?: number;
+  /** Default: silence. */
+  log?: Logger;
+}
+
+export interface FeedServer {
+  /** `ws://HOST:PORT`, to which `/feeds/NAME` is added. */
+  readonly url: string;
+  readonly port: number;
+  readonly pool: Pool;
+  /** Starts playing a scenario into a feed. Resolves once its model is in. */
+  play(options: PlayOptions): Promise<void>;
+  /** Answers what it has taken in, sends the last results, and frees everything. */
+  close(): Promise<void>;
+}
+
+/** Room for plain HTTP requests, such as health checks, beside a full house of WebSockets. */
+const SPARE_SOCKETS = 1000;
+
+/** Resolves once the journals are restored and the server listens. */
+export async function startServer(options: ServerOptions = {}): Promise<FeedServer> {
+  const { host = "127.0.0.1", method, network, image, heartbeatMs = 15_000, snapshotEvery = 10_000 } = options;
+  const budgetMs = options.budgetMs === Infinity ? undefined : (options.budgetMs ?? 10);
+  const log = options.log ?? pino({ enabled: false });
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const access = new Access(host, options);
+  const server = createListener(options.tls);
+  const pool = new Pool({ threads: options.threads });
+  const metrics = new Metrics(pool);
+  const solver = { pool, budgetMs, method, network, image };
+  const backend = await openBackend(options, { solver, limits, snapshotEvery, metrics, log });
+  const feeds = new Feeds(backend, limits, log);
+  const services = { feeds, limits, metrics, log };
+  const sockets = new Sockets(access, services, { budgetMs, heartbeatMs });
+  const http = new Http(access, services, backend);
+  metrics.watchFeeds(
+    () => feeds.summaries(),
+    () => sockets.count,
+  );
+  server.maxConnections = limits.connections + SPARE_SOCKETS;
+  server.on("request", (request, response) => http.handle(request, response));
+  server.on("upgrade", (request, socket, head) => sockets.upgrade(request, socket as Socket, head));
+
+  let closing: Promise<void> | undefined;
+  async function close(): Promise<void> {
+    server.close();
+    feeds.stopPlayers();
+    await sockets.drain();
+    await feeds.close();
+    await sockets.close();
+    server.closeAllConnections();
+    await pool.close();
+  }
+
+  try {
+    await feeds.start();
+    await listen(server, host, options.port ?? 0);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  server.on("error", (err) => log.error({ err }, "a connection could not be accepted"));
+  const { port } = server.address() as AddressInfo;
+  return {
+    url: `${options.tls ? "wss" : "ws"}://${isIPv6(host) ? `[${host}]` : host}:${port}`,
+    port,
+    pool,
+    async play(playOptions) {
+      const feed = feeds.acquire(checkFeedName(playOptions.feed ?? "default"));
+      const player = new Player(feed, feeds, playOptions, log.child({ feed: feed.name }));
+      await player.start().finally(() => feeds.release(feed));
+    },
+    close: () => (closing ??= close()),
+  };
+}
+
+async function openBackend(options: ServerOptions, settings: KeeperSettings): Promise<Backend> {
+  const { data, retainBytes = 256 * 2 ** 20 } = options;
+  const folder = data === undefined ? undefined : await openDataFolder(data, retainBytes, settings.log);
+  return new LocalBackend(settings, folder);
+}
+
+function createListener(tls: ServerOptions["tls"]): Server {
+  try {
+    return tls ? createSecureServer(tls) : createServer();
+  } catch (error) {
+    throw new InputError("bad-value", `the TLS certificate and key cannot be used: ${(error as Error).message}`);
+  }
+}
+
+async function listen(server: Server, host: string, port: number): Promise<void> {
+  try {
+    await once(server.listen({ host, port, backlog: 4096 }), "listening");
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = code === "EADDRINUSE" ? "the port is in use; --port 0 picks a free one" : message;
+    throw new InputError("cannot-listen", `cannot listen on ${host}:${port}: ${cause}`);
+  }
+}

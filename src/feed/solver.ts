@@ -1,0 +1,118 @@
+import type { NamedResult } from "../formats/result-json.js";
+import type { Field, Method } from "../model/messages.js";
+import type { Model } from "../model/model.js";
+import type { Pool } from "../tracker/pool.js";
+import type { TrackedModel } from "../tracker/tracked-model.js";
+import type { FaultMessage } from "./protocol.js";
+
+export interface SolverSettings {
+  pool: Pool;
+  /** Nothing for no budget. */
+  budgetMs: number | undefined;
+  method?: Method;
+  network?: string;
+  image?: { radius?: number; density?: number };
+}
+
+export interface SolverEvents {
+  result(result: NamedResult): void;
+  fault(fault: FaultMessage): void;
+  /** Now and then: a recent optimum, for a later solver to start from. */
+  point?(point: Record<string, number>): void;
+}
+
+/** Naming a point's values takes time on the socket thread, so larger ones are noted less often. */
+const POINT_DELAY = { leastMs: 1000, msPerVariable: 2 };
+
+/** A feed's place on the pool, across its models and restarts. */
+export class FeedSolver {
+  private tracked: TrackedModel | undefined;
+  private fields: Field[] = [];
+  private drained: { promise: Promise<void>; resolve(): void } | undefined;
+  private modelSeq = 0;
+  private unnoted: NamedResult | undefined;
+  private pointTimer: NodeJS.Timeout | undefined;
+  private pointDelayMs = 0;
+
+  constructor(
+    private readonly settings: SolverSettings,
+    private readonly events: SolverEvents,
+  ) {}
+
+  get settled(): boolean {
+    return this.tracked?.settled ?? true;
+  }
+
+  get congestion(): Promise<void> | undefined {
+    if (!this.drained && this.tracked?.congested) {
+      let resolve = () => {};
+      this.drained = { promise: new Promise((settle) => (resolve = settle)), resolve };
+    }
+    return this.drained?.promise;
+  }
+
+  open(model: Model, seq: number, point?: Record<string, number>, text?: string, arrivedAt?: number): void {
+    const { pool, ...options } = this.settings;
+    const stillKnown = ([name]: [string, number]) => model.variables.slotOf(name) >= 0;
+    this.tracked = pool.open(model, {
+      ...options,
+      seq,
+      text,
+      arrivedAt,
+      start: point && Object.fromEntries(Object.entries(point).filter(stillKnown)),
+      fields: this.fields,
+      onResult: (result) => this.onResult(result),
+      onError: (error, seq) => {
+        const code = (error as { code?: string }).code ?? "solver";
+        this.events.fault({ type: "fault", seq, code, message: error.message });
+      },
+      onDrain: () => this.onDrain(),
+    });
+  }
+
+  replace(model: Model, seq: number, text: string, arrivedAt: number): void {
+    this.modelSeq = seq;
+    this.unnoted = undefined;
+    if (this.tracked) this.tracked.replace(model, text, arrivedAt);
+    else this.open(model, seq, undefined, text, arrivedAt);
+  }
+
+  update(text: string, arrivedAt: number): void {
+    this.tracked?.update(text, arrivedAt);
+  }
+
+  want(fields: Field[]): void {
+    // These two are in every solution; asking for them would only have the current `seq` answered twice.
+    this.fields = fields.filter((field) => field !== "x" && field !== "duals");
+    this.tracked?.setFields(this.fields);
+  }
+
+  notePoint(): void {
+    const result = this.unnoted;
+    clearTimeout(this.pointTimer);
+    this.unnoted = this.pointTimer = undefined;
+    const x = result?.solution.x;
+    if (!x) return;
+    this.pointDelayMs = Math.max(POINT_DELAY.leastMs, POINT_DELAY.msPerVariable * x.length);
+    this.events.point?.(Object.fromEntries(result.variableNames.map((name, k) => [name, x[k]])));
+  }
+
+  close(): void {
+    clearTimeout(this.pointTimer);
+    this.tracked?.close();
+    this.tracked = this.unnoted = this.pointTimer = undefined;
+    this.onDrain();
+  }
+
+  private onResult(result: NamedResult): void {
+    this.events.result(result);
+    if (!this.events.point || result.solution.status !== "optimal" || result.solution.seq < this.modelSeq) return;
+    this.unnoted = result;
+    this.pointTimer ??= setTimeout(() => this.notePoint(), this.pointDelayMs).unref();
+  }
+
+  private onDrain(): void {
+    this.drained?.resolve();
+    this.drained = undefined;
+  }
+}
