@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../model/errors.js";
+import { convertCommand } from "./convert.js";
 import { generateCommand } from "./generate.js";
 import { examples } from "./options.js";
 import { publishCommand } from "./publish.js";
@@ -20,6 +21,7 @@ const commands: Command[] = [
   watchCommand(),
   publishCommand(),
   recordCommand(),
+  convertCommand(),
   generateCommand(),
 ];
 

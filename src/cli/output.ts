@@ -5,6 +5,9 @@ import { Readable, type Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import { explainSystemFault } from "../formats/bytes.js";
+import { printable } from "./terminal.js";
+
+type Lines = Iterable<string> | AsyncIterable<string>;
 
 const CHUNK_LENGTH = 1 << 16;
 
@@ -35,8 +38,8 @@ export class BufferedOutput {
 }
 
 /** Writes lines to standard output, or to a file that appears whole or not at all, gzipped if its name says so. */
-export async function writeLines(lines: Iterable<string>, path = "-"): Promise<void> {
-  const text = Readable.from(chunksOf(lines));
+export async function writeLines(lines: Lines, path = "-"): Promise<void> {
+  const text = Readable.from(chunksOf(lines, path === "-" && process.stdout.isTTY));
   if (path === "-") {
     for await (const chunk of text) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
     return;
@@ -55,10 +58,10 @@ export async function writeLines(lines: Iterable<string>, path = "-"): Promise<v
   }
 }
 
-function* chunksOf(lines: Iterable<string>): Generator<string> {
+async function* chunksOf(lines: Lines, forTerminal: boolean): AsyncGenerator<string> {
   let chunk = "";
-  for (const line of lines) {
-    chunk += `${line}\n`;
+  for await (const line of lines) {
+    chunk += `${forTerminal ? printable(line) : line}\n`;
     if (chunk.length < CHUNK_LENGTH) continue;
     yield chunk;
     chunk = "";

@@ -2,9 +2,9 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { createRequire } from "node:module";
 import type iconvLite from "iconv-lite";
 import { FileError, quote } from "./file-error.js";
-import type { ReadOptions } from "./options.js";
+import type { ScenarioOptions } from "./options.js";
 
-export interface DecodeOptions extends ReadOptions {
+export interface DecodeOptions extends ScenarioOptions {
   /** Names that the text is likely to hold. They tell one code page from another. */
   expectedNames?: readonly string[];
 }

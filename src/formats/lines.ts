@@ -1,9 +1,17 @@
 import { nameOf, readBytes, type Source } from "./bytes.js";
 import { type DecodeOptions, Decoder } from "./decoder.js";
-import { FileError } from "./file-error.js";
+import { FileError, type Place } from "./file-error.js";
+import type { ScenarioOptions } from "./options.js";
 
 /** A little under the longest string that Node.js can hold. */
-export const LONGEST_TEXT = 500_000_000;
+const LONGEST_TEXT = 500_000_000;
+
+/** Stops a small gzip file that unpacks without end, or a stream with no line ends, before it fills the memory. */
+export function checkLength(length: number, place: Place, { maxLength = LONGEST_TEXT }: ScenarioOptions): void {
+  const limit = Math.min(maxLength, LONGEST_TEXT);
+  if (length > limit)
+    throw new FileError(place, "too-large", `the message is longer than the limit of ${limit} characters`);
+}
 
 /** Byte-order marks, also where files were joined, and the end-of-file mark of DOS. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the end-of-file mark is one
@@ -29,9 +37,7 @@ export async function* readLines(source: Source, options: DecodeOptions): AsyncG
       const place = { file, line: line + lines.findIndex((piece) => piece.includes("\0")) };
       throw new FileError(place, "bad-format", "this is not text: it holds a zero byte");
     }
-    if (unfinished.length + text.length > LONGEST_TEXT) {
-      throw new FileError({ file, line }, "too-large", `the line is longer than ${LONGEST_TEXT} characters`);
-    }
+    checkLength(unfinished.length + (lines[0]?.length ?? 0), { file, line }, options);
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() as string;
     line += lines.length;

@@ -82,6 +82,7 @@ export class ModelBuilder {
 
   /** Refuses a lower bound of +∞ and an upper bound of -∞, which a message would read as no bound at all. */
   checkBounds(name: string, min: number | undefined, max: number | undefined): void {
+    if (Number.isNaN(min) || Number.isNaN(max)) throw this.fault("infinities cancel here", "bad-value");
     if (min === Infinity) throw this.fault(`${quote(name)} cannot be at least +infinity`, "bad-value");
     if (max === -Infinity) throw this.fault(`${quote(name)} cannot be at most -infinity`, "bad-value");
   }

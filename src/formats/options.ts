@@ -8,6 +8,8 @@ export interface ReadOptions {
 }
 
 export interface ScenarioOptions extends ReadOptions {
+  /** The most characters that one message, or an MPS or LP file, may have once it is unpacked. */
+  maxLength?: number;
   /** The path of a CSV file, or `-` for standard input, whose rows follow the scenario as updates. */
   updates?: string;
   /** Settles whether `1,234` in the CSV file is a little over one or over a thousand. */

@@ -1,9 +1,11 @@
 import type { ModelMessage } from "../model/messages.js";
+import { Model } from "../model/model.js";
 import { nameOf, prepend, type Source } from "./bytes.js";
-import { FileError } from "./file-error.js";
-import { formatByFirstLine, formatByName } from "./format.js";
-import { readJsonMessages, type ScenarioEntry } from "./json-messages.js";
-import { readLines } from "./lines.js";
+import { FileError, locate } from "./file-error.js";
+import { extensionOf, formatByFirstLine, formatByName } from "./format.js";
+import { JsonMessages, type ScenarioEntry } from "./json-messages.js";
+import { checkLength, readLines } from "./lines.js";
+import { parseLp } from "./lp/read.js";
 import { parseMps } from "./mps/read.js";
 import type { ScenarioOptions } from "./options.js";
 
@@ -13,14 +15,96 @@ export function isModel(message: ScenarioEntry["message"]): message is ModelMess
   return message.type === "model";
 }
 
-export async function* readScenario(source: Source, options: ScenarioOptions = {}): AsyncGenerator<ScenarioEntry> {
+/** The model with which a scenario has to begin. */
+export function openingModel(entry: ScenarioEntry): ModelMessage {
+  if (isModel(entry.message)) return entry.message;
+  throw new FileError(entry, "no-model", 'the first message must be a model, with "type":"model" and a "sense"');
+}
+
+/** The model after one more message of a scenario. A refusal names the message's place. */
+export function advance(model: Model | undefined, entry: ScenarioEntry): Model {
+  try {
+    if (!model || isModel(entry.message)) return new Model(openingModel(entry));
+    model.apply(entry.message);
+    return model;
+  } catch (error) {
+    throw locate(error, entry);
+  }
+}
+
+/**
+ * The messages of any model or scenario file as they arrive, and then the rows of `options.updates`.
+ * There is at least one. A file of updates alone is allowed, unless a table is to follow it.
+ */
+export function readScenario(source: Source, options: ScenarioOptions = {}): AsyncGenerator<ScenarioEntry> {
+  const { updates } = options;
+  return updates === undefined ? readMessages(source, options) : readWithTable(source, updates, options);
+}
+
+/** The first message, with the rest of the source left unread. */
+export async function firstEntry(source: Source, options: ScenarioOptions): Promise<ScenarioEntry> {
+  const entries = readMessages(source, options);
+  const { value } = await entries.next();
+  await entries.return(undefined);
+  return value;
+}
+
+async function* readWithTable(source: Source, table: string, options: ScenarioOptions): AsyncGenerator<ScenarioEntry> {
+  if (source === "-" && table === "-") {
+    throw new FileError({ file: nameOf(source), line: 0 }, "bad-file", "it cannot hold both the model and the table");
+  }
+  const { readCsvUpdates } = await import("./csv/updates.js");
+  let model: Model | undefined;
+  for await (const entry of readMessages(source, options)) {
+    model = advance(model, entry);
+    yield entry;
+  }
+  if (model) yield* readCsvUpdates(table, model, options);
+}
+
+async function* readMessages(source: Source, options: ScenarioOptions): AsyncGenerator<ScenarioEntry> {
   const file = nameOf(source);
+  const whole = { file, line: 0 };
   const batches = readLines(source, options);
-  const first = await batches.next();
-  if (first.done) throw new FileError({ file, line: 0 }, "bad-format", "the file is empty");
-  const all = prepend(first.value, batches);
-  if ((formatByFirstLine(first.value[0]) ?? formatByName(file)) === "json") return yield* readJsonMessages(all, file);
   const lines: string[] = [];
-  for await (const batch of all) for (const line of batch) lines.push(line);
-  yield { message: parseMps(lines, file, options), file, line: 1 };
+  let length = 0;
+  const keep = (batch: string[]) => {
+    for (const line of batch) {
+      lines.push(line);
+      length += line.length + 1;
+    }
+    checkLength(length, whole, options);
+  };
+  try {
+    let firstLine: string | undefined;
+    let batch: string[] = [];
+    while (firstLine === undefined) {
+      keep(batch);
+      const next = await batches.next();
+      if (next.done) throw new FileError(whole, "bad-format", "the file is empty");
+      batch = next.value;
+      firstLine = batch.find((line) => line.trim() !== "");
+    }
+    const format = formatByFirstLine(firstLine) ?? formatByName(file);
+    if (!format)
+      throw new FileError({ file, line: lines.length + batch.indexOf(firstLine) + 1 }, "bad-format", notAModel(file));
+    if (format === "json") {
+      const messages = new JsonMessages(file, options);
+      for await (const texts of prepend(lines.concat(batch), batches)) {
+        for (const text of texts) for (const entry of messages.read(text)) yield entry;
+      }
+      yield* messages.end();
+      if (messages.count === 0) throw new FileError(whole, "bad-format", "there is no message in the file");
+    } else {
+      for await (const texts of prepend(batch, batches)) keep(texts);
+      yield { message: (format === "mps" ? parseMps : parseLp)(lines, file, options), file, line: 1 };
+    }
+  } finally {
+    await batches.return(undefined);
+  }
+}
+
+function notAModel(file: string): string {
+  const isTable = ["csv", "tsv"].includes(extensionOf(file));
+  return isTable ? "a table needs its model: give MODEL --updates FILE.csv" : "this is not JSON, MPS or LP";
 }

@@ -3,6 +3,7 @@ import { didYouMean } from "../../model/suggest.js";
 import { FileError, quote } from "../file-error.js";
 import { ModelBuilder } from "../model-builder.js";
 import type { ReadOptions } from "../options.js";
+import { restoreNames } from "../stand-ins.js";
 import { fixedLayout, freeLayout, type Layout } from "./layout.js";
 import { MpsRecords } from "./records.js";
 
@@ -33,7 +34,7 @@ const NOT_LINEAR = new Map([
   ["USERCUTS", "user cuts"],
 ]);
 
-const HEADINGS = ["NAME", ...SECTIONS.keys(), ...NOT_LINEAR.keys(), "ENDATA"];
+export const HEADINGS = ["NAME", ...SECTIONS.keys(), ...NOT_LINEAR.keys(), "ENDATA"];
 const HEADINGS_WITH_VALUE = ["NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"];
 const PULP_SENSE = /^\*\s*SENSE\s*:\s*(max|min)/i;
 
@@ -42,7 +43,7 @@ export function parseMps(lines: readonly string[], file: string, options: ReadOp
   const faults: FileError[] = [];
   for (const layout of [freeLayout, fixedLayout]) {
     try {
-      return parseWith(layout, lines, new ModelBuilder(file, options));
+      return restoreNames(parseWith(layout, lines, new ModelBuilder(file, options)), lines, "*", file);
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
       faults.push(error);

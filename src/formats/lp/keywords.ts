@@ -1,0 +1,47 @@
+import type { Token, Tokens } from "./tokens.js";
+
+const SPELLINGS = {
+  min: ["minimize", "minimise", "minimum", "min"],
+  max: ["maximize", "maximise", "maximum", "max"],
+  constraints: ["subject to", "such that", "subjectto", "suchthat", "st", "s.t.", "st.", "s.t", "lazy constraints"],
+  bounds: ["bounds", "bound"],
+  "general constraints": ["general constraints", "general constraint", "gencons", "genconstrs"],
+  integer: ["generals", "general", "gen", "integers", "integer", "ints", "int"],
+  binary: ["binaries", "binary", "bin"],
+  "semi-continuous variables": ["semi - continuous", "semicontinuous", "semis", "semi"],
+  "SOS constraints": ["sos", "sos1", "sos2"],
+  "piecewise-linear objectives": ["pwlobj", "pwl"],
+  "user cuts": ["user cuts"],
+  end: ["end"],
+};
+
+export type Section = keyof typeof SPELLINGS;
+
+export const KEYWORDS = Object.values(SPELLINGS).flat();
+
+const SECTIONS = new Map(
+  Object.entries(SPELLINGS).flatMap(([section, spellings]) => spellings.map((words) => [words, section as Section])),
+);
+
+/** The words with which a keyword can begin. */
+export const RESERVED = new Set(KEYWORDS.map((keyword) => keyword.split(" ")[0]));
+
+export interface Keyword {
+  section: Section;
+  /** In tokens. */
+  length: number;
+}
+
+/** The longest keyword that the next tokens spell. Whether it is one, or a variable's name, depends on where it stands. */
+export function keywordAhead(tokens: Tokens, firstKind: Token["kind"] = "name"): Keyword | undefined {
+  const { kind, text, line } = tokens.peek();
+  if (kind !== firstKind || !RESERVED.has(text.toLowerCase())) return undefined;
+  let keyword: Keyword | undefined;
+  const words: string[] = [];
+  while (words.length < 3 && tokens.peek(words.length).line === line) {
+    words.push(tokens.peek(words.length).text.toLowerCase());
+    const section = SECTIONS.get(words.join(" "));
+    if (section) keyword = { section, length: words.length };
+  }
+  return keyword;
+}
