@@ -2,7 +2,7 @@ import type { Faces, Side } from "./faces.js";
 import type { WorkingSet } from "./working-set.js";
 
 /** A unit direction that meets a face at a smaller angle than this runs along it. */
-export const GRAZING = 1e-12;
+export const GRAZING = 1e-13;
 
 /** Finds the first face in the way of the direction in the variables' rates, and makes the move. */
 export class Lookout {
