@@ -1,6 +1,7 @@
 export { type ConnectionState, type ConnectOptions, connect, type FeedClient } from "./feed/client.js";
 export type { ReadOptions } from "./formats/options.js";
 export { readModel } from "./formats/read-model.js";
+export { loadNetwork } from "./learn/load.js";
 export { InputError, NumericalError } from "./model/errors.js";
 export type {
   Bound,
@@ -16,4 +17,5 @@ export type {
   UpdateMessage,
   VariableSpec,
 } from "./model/messages.js";
+export type { Network } from "./surface/neural/network.js";
 export type { Solution } from "./surface/solution.js";

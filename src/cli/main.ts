@@ -9,6 +9,7 @@ import { publishCommand } from "./publish.js";
 import { recordCommand } from "./record.js";
 import { serveCommand } from "./serve.js";
 import { complain } from "./terminal.js";
+import { trainCommand } from "./train.js";
 import { watchCommand } from "./watch.js";
 
 const EXIT_FAILURE = 1;
@@ -23,6 +24,7 @@ const commands: Command[] = [
   recordCommand(),
   convertCommand(),
   generateCommand(),
+  trainCommand(),
 ];
 
 function program(): Command {

@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { kernelMemory, loadKernel } from "../linalg/kernels.js";
 import type { ReceptiveField } from "./receptive-field.js";
 import type { Scene } from "./scene.js";
+import { type KernelExports, runShared, type ShareScan } from "./shared-scan.js";
 
 /** What a receptive field sees, point by point. */
 export interface FieldImage {
@@ -10,27 +11,32 @@ export interface FieldImage {
   overshoots: Float64Array;
 }
 
-const PAGE = 65536;
+const PAGE_BYTES = 65536;
+/** Multiplications from which a field outweighs waking another thread, and those in one chunk of it. */
+const SHARED_WORK = 1_000_000;
+const CHUNK_WORK = 100_000;
 
-let kernel: { memory: WebAssembly.Memory; envelopeRange: (...addresses: number[]) => void } | undefined;
+/** One for each thread, as large as its largest field. */
+let workspace: { memory: WebAssembly.Memory; kernel: KernelExports } | undefined;
 
-function loadKernel(): NonNullable<typeof kernel> {
-  const memory = new WebAssembly.Memory({ initial: 1, maximum: 65536, shared: true });
-  const module = new WebAssembly.Module(readFileSync(new URL("../../dist/linalg/field.wasm", import.meta.url)));
-  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
-  return { memory, envelopeRange: exports.envelopeRange as () => void };
+function workspaceOf(bytes: number): NonNullable<typeof workspace> {
+  if (!workspace) {
+    const memory = kernelMemory(bytes);
+    workspace = { memory, kernel: loadKernel("field", memory) };
+  }
+  const missing = bytes - workspace.memory.buffer.byteLength;
+  if (missing > 0) workspace.memory.grow(Math.ceil(missing / PAGE_BYTES));
+  return workspace;
 }
 
-/** Looks at a scene through a field of the given radius. */
-export function fieldImage(field: ReceptiveField, radius: number, scene: Scene): FieldImage {
-  kernel ??= loadKernel();
-  const { memory, envelopeRange } = kernel;
+/** Looks at a scene through a field of the given radius. A large one is offered to other threads through `share`. */
+export function fieldImage(field: ReceptiveField, radius: number, scene: Scene, share?: ShareScan): FieldImage {
   const { records, stride, count, axisCount } = scene;
   const blockCount = Math.ceil(field.pointCount / 4);
   const results = field.blocks.length;
   const roofs = results + 8 * blockCount;
   const end = roofs + count * stride;
-  if (8 * end > memory.buffer.byteLength) memory.grow(Math.ceil((8 * end - memory.buffer.byteLength) / PAGE));
+  const { memory, kernel } = workspaceOf(8 * end);
   const heap = new Float64Array(memory.buffer, 0, end);
   heap.set(field.blocks);
 
@@ -48,7 +54,24 @@ export function fieldImage(field: ReceptiveField, radius: number, scene: Scene):
     else walls -= stride;
   }
   const roofCount = (roofEnd - roofs) / stride;
-  envelopeRange(0, axisCount, 8 * roofs, roofCount, 8 * walls, count - roofCount, 8 * results, 0, blockCount);
+  const before = [0, axisCount, 8 * roofs, roofCount, 8 * walls, count - roofCount, 8 * results];
+  const blockWork = 4 * count * stride;
+  if (share && blockCount * blockWork >= SHARED_WORK) {
+    const chunkLength = Math.ceil(CHUNK_WORK / blockWork);
+    const task = {
+      memory,
+      kernel: "field",
+      entry: "envelopeRange",
+      before,
+      after: [],
+      length: blockCount,
+      chunkLength,
+    };
+    if (!runShared(task, kernel, share)) {
+      workspace = undefined;
+      return fieldImage(field, radius, scene);
+    }
+  } else kernel.envelopeRange(...before, 0, blockCount);
 
   const offsets = new Float64Array(field.pointCount);
   const overshoots = new Float64Array(field.pointCount);

@@ -26,6 +26,19 @@ export class Scene {
     if (Math.abs(this.records[at + 1]) <= UPRIGHT) this.records[at + 1] = 0;
   }
 
+  /** The faces no further off than `reach`. */
+  within(reach: number): Scene {
+    const { records, stride } = this;
+    const near = new Scene(this.axisCount);
+    near.records = new Float64Array(this.count * stride);
+    for (let from = 0, to = 0; from < this.count * stride; from += stride) {
+      if (records[from] > reach) continue;
+      for (let k = 0; k < stride; k++) near.records[to++] = records[from + k];
+      near.count++;
+    }
+    return near;
+  }
+
   distance(face: number): number {
     return this.records[face * this.stride];
   }

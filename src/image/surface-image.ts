@@ -2,10 +2,13 @@ import type { Catalog } from "../model/catalog.js";
 import { InputError } from "../model/errors.js";
 import type { SurfaceImage } from "../model/messages.js";
 import type { Model } from "../model/model.js";
-import { fieldImage } from "./field-image.js";
+import { type FieldImage, fieldImage } from "./field-image.js";
+import type { LocalImage } from "./local-image.js";
+import { modelScene } from "./model-scene.js";
 import { ReceptiveField } from "./receptive-field.js";
-import { Scene } from "./scene.js";
+import type { Scene } from "./scene.js";
 import { Section } from "./section.js";
+import type { ShareScan } from "./shared-scan.js";
 
 export interface ImageOptions {
   /** Half the side of the grid, in the variables' units. By default, enough to show a few faces beyond the point's own. */
@@ -18,6 +21,8 @@ const DEFAULT_DENSITY = 21;
 const MAX_DENSITY = 1024;
 /** The default radius reaches past this many faces that the point is not on. */
 const FACES_IN_VIEW = 6;
+/** In radii, how far to look for faces at first. */
+const FIRST_REACH = 2.5;
 /** Relative to the size of the point: nearer faces are touched, and smaller overshoots are rounding. */
 const TOUCHING = 1e-7;
 
@@ -27,6 +32,8 @@ interface View {
   radius: number;
   field?: ReceptiveField;
 }
+
+type SceneWithin = (reach: number) => Scene;
 
 const views = new WeakMap<Model, View>();
 
@@ -45,7 +52,8 @@ export function surfaceImage(
   model: Model,
   point: Float64Array,
   options: ImageOptions = {},
-  _localImage?: unknown,
+  localImage?: LocalImage,
+  share = localImage?.share,
 ): SurfaceImage {
   checkImageOptions(options);
   const view = views.get(model) ?? { section: new Section(), radius: 0 };
@@ -59,9 +67,9 @@ export function surfaceImage(
 
   let extent = 1;
   for (let slot = 0; slot < model.variables.slotCount; slot++) extent = Math.max(extent, Math.abs(point[slot]));
-  const scene = sceneAround(model, point, view.section);
-  view.radius = options.radius ?? tellingRadius(scene, TOUCHING * extent, view.radius);
-  const { offsets, overshoots } = fieldImage(view.field, view.radius, scene);
+  const sceneWithin = scenesAround(model, point, view.section, localImage);
+  view.radius = options.radius ?? tellingRadius(sceneWithin, TOUCHING * extent, view.radius);
+  const { offsets, overshoots } = nearImage(view.field, view.radius, sceneWithin, share);
   return {
     size,
     radius: view.radius,
@@ -71,45 +79,47 @@ export function surfaceImage(
   };
 }
 
-/** The faces of the model's inequalities. Its equalities hold throughout the section. */
-function sceneAround(model: Model, point: Float64Array, { up, axes }: Section): Scene {
-  const { variables, constraints } = model;
-  const { start, end, index, value } = model.matrix.rows;
-  const scene = new Scene(axes.length);
-  const [first = up, second = up] = axes;
-  const normal = new Float64Array(3);
-  const addSides = ({ min, max }: Catalog, slot: number, activity: number, squaredLength: number): void => {
-    // A face that the section runs along has only rounding for a normal.
-    if (normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2 <= TOUCHING ** 2 * squaredLength) return;
-    if (max[slot] < Infinity) scene.add(Math.max(0, max[slot] - activity), normal);
-    if (min[slot] > -Infinity) scene.add(Math.max(0, activity - min[slot]), normal, -1);
-  };
-  for (let slot = 0; slot < variables.slotCount; slot++) {
-    normal[0] = up[slot];
-    normal[1] = first[slot];
-    normal[2] = second[slot];
-    addSides(variables, slot, point[slot], 1);
-  }
-  for (let row = 0; row < constraints.slotCount; row++) {
-    if (constraints.min[row] === constraints.max[row]) continue;
-    let activity = 0;
-    let squaredLength = 0;
-    normal.fill(0);
-    for (let at = start[row]; at < end[row]; at++) {
-      const slot = index[at];
-      activity += value[at] * point[slot];
-      squaredLength += value[at] * value[at];
-      normal[0] += value[at] * up[slot];
-      normal[1] += value[at] * first[slot];
-      normal[2] += value[at] * second[slot];
+/** The faces within a given distance of the point, in the section. */
+function scenesAround(model: Model, point: Float64Array, section: Section, localImage?: LocalImage): SceneWithin {
+  const { order, count } = model.constraints;
+  let whole: Scene | undefined;
+  return (reach) => {
+    if (localImage && !whole && reach < Infinity) {
+      return modelScene(model, point, section, localImage.rowsWithin(point, reach)).within(reach);
     }
-    addSides(constraints, row, activity, squaredLength);
+    whole ??= modelScene(model, point, section, order.subarray(0, count));
+    return whole.within(reach);
+  };
+}
+
+/** The image from the near faces alone, reaching further until no other face could change it. */
+function nearImage(field: ReceptiveField, radius: number, sceneWithin: SceneWithin, share?: ShareScan): FieldImage {
+  for (let reach = FIRST_REACH * radius; ; ) {
+    const image = fieldImage(field, radius, sceneWithin(reach), share);
+    let height = 0;
+    for (const [point, offset] of image.offsets.entries()) {
+      // Below the field, a further face could only be one more wall.
+      if (offset > 0 || image.overshoots[point] <= TOUCHING * radius) height = Math.max(height, Math.abs(offset));
+    }
+    const needed = Math.hypot(radius, radius, height);
+    if (!(needed > reach)) return image;
+    reach = 1.25 * needed;
   }
-  return scene;
 }
 
 /** A round radius that brings a few more faces into view. The last one stays while it is within reason. */
-function tellingRadius(scene: Scene, touching: number, last: number): number {
+function tellingRadius(sceneWithin: SceneWithin, touching: number, last: number): number {
+  let nearest = last > 0 ? nearestDistances(sceneWithin(FIRST_REACH * last), touching) : [];
+  if (nearest.length < FACES_IN_VIEW) nearest = nearestDistances(sceneWithin(Infinity), touching);
+  if (nearest.length === 0) return last || 1;
+  // One far bound, such as 1e9 for "plenty", must not shrink all the rest to a dot.
+  const wanted = Math.max(...nearest.filter((distance) => distance <= 10 * nearest[(nearest.length - 1) >> 1]));
+  if (last > wanted / 2 && last < wanted * 5) return last;
+  const exponent = Math.floor(Math.log10(wanted));
+  return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((round) => round >= wanted) ?? wanted;
+}
+
+function nearestDistances(scene: Scene, touching: number): number[] {
   const nearest: number[] = [];
   for (let face = 0; face < scene.count; face++) {
     const distance = scene.distance(face);
@@ -117,12 +127,7 @@ function tellingRadius(scene: Scene, touching: number, last: number): number {
     nearest.push(distance);
     nearest.sort((a, b) => a - b).splice(FACES_IN_VIEW);
   }
-  if (nearest.length === 0) return last || 1;
-  // One far bound, such as 1e9 for "plenty", must not shrink all the rest to a dot.
-  const wanted = Math.max(...nearest.filter((distance) => distance <= 10 * nearest[(nearest.length - 1) >> 1]));
-  if (last > wanted / 2 && last < wanted * 5) return last;
-  const exponent = Math.floor(Math.log10(wanted));
-  return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((round) => round >= wanted) ?? wanted;
+  return nearest;
 }
 
 function byName({ names, order }: Catalog, axis: Float64Array): Record<string, number> {

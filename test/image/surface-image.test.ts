@@ -1,6 +1,12 @@
 import { describe, expect, it } from "vitest";
+import { isRecessive, objectiveProjection, slackOf, surfaceOffset } from "../../src/image/geometry.js";
+import { LocalImage } from "../../src/image/local-image.js";
+import { alongAxes } from "../../src/image/scene.js";
 import { surfaceImage } from "../../src/image/surface-image.js";
+import { randomPolytope } from "../../src/learn/polytope.js";
+import { modelOf, TEACHERS } from "../../src/learn/teachers.js";
 import { Model } from "../../src/model/model.js";
+import { Random } from "../../src/scenarios/random.js";
 
 const free = { min: null };
 const dotByName = (a, b) => Object.keys(a).reduce((sum, name) => sum + a[name] * (b[name] ?? 0), 0);
@@ -57,6 +63,27 @@ describe("surfaceImage", () => {
         expect(dotByName(axis, last.axes[k])).toBeGreaterThan(0.9);
       }
       last = image;
+    }
+  });
+
+  it.each([true, false])("shows from the near faces what all faces would show (local image: %s)", (isLocal) => {
+    const polytope = randomPolytope(6, 1500, new Random(3));
+    const { faces, up } = polytope;
+    const walls = faces.filter((face) => !isRecessive(face, up));
+    const model = new Model(modelOf(polytope));
+    const localImage = isLocal ? new LocalImage(model) : undefined;
+    const path = TEACHERS.exact.path(polytope, new Float64Array(6));
+    const byTheWall = up.map((entry, k) => walls[0].normal[k] * 0.9 - entry * 0.1);
+    for (const [k, point] of [byTheWall, byTheWall, ...path].entries()) {
+      const image = surfaceImage(model, point, { density: 3, radius: [0.8, undefined, 0.01][k % 3] }, localImage);
+      const axes = image.axes.map((axis) => Float64Array.from(model.variables.names, (name) => axis[name] ?? 0));
+      for (const [at, offset] of image.offsets.entries()) {
+        const shift = alongAxes(axes, [(at % 3) - 1, Math.floor(at / 3) - 1]);
+        const sample = point.map((entry, j) => entry + image.radius * shift[j]);
+        const lifted = objectiveProjection(faces, up, sample);
+        expect(offset).toBeCloseTo(surfaceOffset(faces, up, sample), 8);
+        expect(image.beyondWall[at]).toBe(walls.some((wall) => slackOf(wall, lifted) < 0));
+      }
     }
   });
 

@@ -1,12 +1,17 @@
+import type { LocalImage } from "../../image/local-image.js";
 import type { Model } from "../../model/model.js";
 import type { Budget } from "../budget.js";
 import type { Climber, ClimbOutcome } from "../climber.js";
 import { ConeProjection } from "./cone-projection.js";
 import { Lookout } from "./lookout.js";
+import { NearLookout } from "./near-lookout.js";
 import { WorkingSet } from "./working-set.js";
 
 /** The slope falls with each face held. Rounding has taken over when this many in a row bring no new low. */
 const PATIENCE = 50;
+
+/** What a piece of work led to: an outcome, a move, or only other faces held. */
+export type Progress = ClimbOutcome | "moved" | "turned";
 
 /** Surface movement with its exact direction: always the steepest way up that stays feasible, as far as it goes. */
 export class FaceClimber implements Climber {
@@ -23,10 +28,13 @@ export class FaceClimber implements Climber {
   private patience = PATIENCE;
   private refactored = false;
 
-  constructor(protected readonly model: Model) {
+  constructor(
+    protected readonly model: Model,
+    image?: LocalImage,
+  ) {
     this.held = new WorkingSet(model);
     this.projection = new ConeProjection(this.held);
-    this.lookout = new Lookout(this.held);
+    this.lookout = image ? new NearLookout(this.held, image) : new Lookout(this.held);
   }
 
   get point(): Float64Array {
@@ -75,7 +83,7 @@ export class FaceClimber implements Climber {
   }
 
   /** One change of the working set, with the move to the face if it is not at hand: at most quadratic work. */
-  protected advance(): ClimbOutcome | "moved" | "turned" {
+  protected advance(): Progress {
     const { held, projection, lookout } = this;
     const settled = projection.fit(this.careful);
     projection.shiftWeights();

@@ -48,6 +48,10 @@ export class Faces {
     return this.catalog.min[slot] === this.catalog.max[slot];
   }
 
+  holds(slot: number, side: Side): boolean {
+    return this.side[slot] === side || (this.side[slot] !== 0 && this.isEquality(slot));
+  }
+
   /** The slack below which the point counts as lying on a face. */
   margin(slot: number, bound: number): number {
     return 1e-11 * (Math.abs(bound) + Math.min(1, this.length[slot]));

@@ -8,6 +8,8 @@ import { Faces, type Side } from "./faces.js";
 const DEPENDENT = 1e-13;
 /** Relative to its largest term, how far a held constraint may be from its bound and still be held. */
 const DRIFT = 1e-9;
+/** A free variable this near to a bound is reported at it. */
+const ROUNDING = 1e-14;
 
 /**
  * The faces that the climber holds on to: independent, and all through the point. A held bound takes its variable out
@@ -60,14 +62,11 @@ export class WorkingSet {
     this.startReview();
   }
 
-  /** The length of a constraint's normal, measured when first asked for. */
-  rowLength(row: number): number {
-    const { length } = this.rows;
-    if (Number.isNaN(length[row])) {
-      const { start, end, value } = this.model.matrix.rows;
-      length[row] = norm(value, start[row], end[row]);
-    }
-    return length[row];
+  /** The length of a constraint's normal is NaN from a change until it is needed. */
+  measureLength(row: number): void {
+    if (!Number.isNaN(this.rows.length[row])) return;
+    const { start, end, value } = this.model.matrix.rows;
+    this.rows.length[row] = norm(value, start[row], end[row]);
   }
 
   startReview(): void {
@@ -133,7 +132,6 @@ export class WorkingSet {
   /** Takes up the rounding of many steps, by the shortest move that puts the point on its held constraints. */
   snap(): void {
     const { bounds, rows, heldRows, freeVariables, byColumn, byPlace } = this;
-    const { min, max } = this.model.variables;
     for (let column = 0; column < heldRows.length; column++) {
       const row = heldRows[column];
       byColumn[column] = rows.bound(row, rows.side[row]) - this.model.matrix.rows.dot(row, bounds.level);
@@ -143,8 +141,8 @@ export class WorkingSet {
       const slot = freeVariables[place];
       const level = bounds.level[slot] + byPlace[place];
       const side = bounds.sideAt(slot, level);
-      const isRounding = Math.abs(level - (side > 0 ? max[slot] : min[slot])) < 1e-14;
-      bounds.level[slot] = side !== 0 && isRounding ? bounds.bound(slot, side) : level;
+      const isAtBound = side !== 0 && Math.abs(level - bounds.bound(slot, side)) < ROUNDING;
+      bounds.level[slot] = isAtBound ? bounds.bound(slot, side) : level;
     }
   }
 
@@ -159,7 +157,7 @@ export class WorkingSet {
       activity += term;
       largest = Math.max(largest, Math.abs(term));
     }
-    this.rowLength(row);
+    this.measureLength(row);
     return this.rows.sideAt(row, activity, DRIFT * largest);
   }
 
@@ -190,7 +188,7 @@ export class WorkingSet {
       places[count] = place;
       byPlace[count++] = value[at];
     }
-    this.rowLength(row);
+    this.measureLength(row);
     if (!this.qr.appendColumn(places, byPlace, count, DEPENDENT * norm(byPlace, 0, count))) return false;
     this.rows.place[row] = this.heldRows.push(row) - 1;
     return true;

@@ -2,13 +2,14 @@
 export interface Corner {
   /** The unit vector of steepest gain. */
   up: Float64Array;
-  /** The faces' outward unit normals. */
+  /** The faces' outward unit normals. At least one is a roof. */
   normals: Float64Array[];
 }
 
+/** A guess, which may be wrong in any way. */
 export interface Proposal {
-  /** The way to go, of any length. It is only a guess and may leave the feasible set. */
-  direction: Float64Array;
+  /** The way to go as seen from above: a vector across `up`, of any length. */
+  heading: Float64Array;
   /** For each face of the corner, whether to stay on it. */
   holds: boolean[];
 }

@@ -1,0 +1,44 @@
+import type { Catalog } from "../model/catalog.js";
+import type { Model } from "../model/model.js";
+import { Scene } from "./scene.js";
+import type { Section } from "./section.js";
+
+/** A face that the section meets at a smaller angle than this has only rounding for a normal there. */
+const ALONG_SECTION = 1e-7;
+
+/** The variables' bounds and the given constraints, seen in a section. Equalities hold throughout it and are left out. */
+export function modelScene(model: Model, point: Float64Array, { up, axes }: Section, rows: Int32Array): Scene {
+  const { variables, constraints } = model;
+  const { start, end, index, value } = model.matrix.rows;
+  const scene = new Scene(axes.length);
+  const [first = up, second = up] = axes;
+  const normal = new Float64Array(3);
+  const addSides = ({ min, max }: Catalog, slot: number, activity: number, squaredLength: number): void => {
+    // A face that the section runs along has only rounding for a normal.
+    if (normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2 <= ALONG_SECTION ** 2 * squaredLength) return;
+    if (max[slot] < Infinity) scene.add(Math.max(0, max[slot] - activity), normal);
+    if (min[slot] > -Infinity) scene.add(Math.max(0, activity - min[slot]), normal, -1);
+  };
+  for (let slot = 0; slot < variables.slotCount; slot++) {
+    normal[0] = up[slot];
+    normal[1] = first[slot];
+    normal[2] = second[slot];
+    addSides(variables, slot, point[slot], 1);
+  }
+  for (const row of rows) {
+    if (constraints.min[row] === constraints.max[row]) continue;
+    let activity = 0;
+    let squaredLength = 0;
+    normal.fill(0);
+    for (let at = start[row]; at < end[row]; at++) {
+      const slot = index[at];
+      activity += value[at] * point[slot];
+      squaredLength += value[at] * value[at];
+      normal[0] += value[at] * up[slot];
+      normal[1] += value[at] * first[slot];
+      normal[2] += value[at] * second[slot];
+    }
+    addSides(constraints, row, activity, squaredLength);
+  }
+  return scene;
+}
