@@ -18,4 +18,6 @@ export type {
   VariableSpec,
 } from "./model/messages.js";
 export type { Network } from "./surface/neural/network.js";
+export type { SolveOptions, SolverOptions } from "./surface/options.js";
 export type { Solution } from "./surface/solution.js";
+export { type BoundArrays, Solver } from "./surface/solver.js";

@@ -50,6 +50,11 @@ export class SparseMatrix {
     }
   }
 
+  get(row: number, column: number): number {
+    const at = this.locate(row, column);
+    return at < 0 ? 0 : this.rows.value[at];
+  }
+
   /** Adds, changes or, with 0, removes an entry. */
   set(row: number, column: number, value: number): void {
     const { rows, columns } = this;

@@ -33,6 +33,18 @@ export class SparseVector {
     this.value[at] = sum === 0 ? LISTED_ZERO : sum;
   }
 
+  copy(source: SparseVector): void {
+    this.clear();
+    const { value, index } = this;
+    const { value: sourceValue, index: sourceIndex, count } = source;
+    for (let k = 0; k < count; k++) {
+      const at = sourceIndex[k];
+      index[k] = at;
+      value[at] = sourceValue[at];
+    }
+    this.count = count;
+  }
+
   /** Lists the nonzeros among the first `size` entries anew, dropping noise. */
   relist(size: number): void {
     const { value, index } = this;

@@ -1,4 +1,5 @@
 import { resized, roomFor } from "../linalg/arrays.js";
+import type { PackedVector } from "../linalg/sparse-vector.js";
 
 /** Bits of `Catalog.changes`. */
 export const Change = {
@@ -34,6 +35,8 @@ export class Catalog {
   private readonly slots = new Map<string, number>();
   private readonly freeSlots: number[] = [];
   private cachedNames: readonly string[] | undefined = undefined;
+  private placeOf = new Int32Array(0);
+  private placesKnown = false;
 
   /** The names in order. It is a new array only after something was added or removed. */
   get names(): readonly string[] {
@@ -68,6 +71,7 @@ export class Catalog {
     this.nameAt[slot] = name;
     this.order[this.count++] = slot;
     this.cachedNames = undefined;
+    this.placesKnown = false;
     this.mark(slot, Change.identity);
   }
 
@@ -91,6 +95,7 @@ export class Catalog {
     }
     this.count -= slots.length;
     this.cachedNames = undefined;
+    this.placesKnown = false;
   }
 
   mark(slot: number, change: number): void {
@@ -111,8 +116,19 @@ export class Catalog {
     return values;
   }
 
+  /** A fresh array in the users' order, with zeros but for the entries given by slot. */
+  spreadInOrder({ index, value, count }: PackedVector): Float64Array {
+    const { order, placeOf } = this;
+    if (!this.placesKnown) for (let k = 0; k < this.count; k++) placeOf[order[k]] = k;
+    this.placesKnown = true;
+    const values = new Float64Array(this.count);
+    for (let k = 0; k < count; k++) values[placeOf[index[k]]] = value[k];
+    return values;
+  }
+
   private grow(capacity: number): void {
     this.order = resized(this.order, capacity);
+    this.placeOf = resized(this.placeOf, capacity);
     this.min = resized(this.min, capacity, -Infinity);
     this.max = resized(this.max, capacity, Infinity);
     this.cost = resized(this.cost, capacity);

@@ -18,6 +18,11 @@ export class Budget {
 
   /** Ask after a piece of work, not before it, so that even an empty budget makes progress. */
   spent(): boolean {
-    return this.steps >= this.maxSteps || (this.deadline !== Infinity && this.clock() >= this.deadline);
+    return this.steps >= this.maxSteps || this.late();
+  }
+
+  /** For work that is not counted in steps. */
+  late(): boolean {
+    return this.deadline !== Infinity && this.clock() >= this.deadline;
   }
 }

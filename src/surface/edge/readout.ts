@@ -1,0 +1,73 @@
+/** The vertex in the user's units, by slot. */
+import type { PackedVector } from "../../linalg/sparse-vector.js";
+import { LOOSE, type Vertex } from "./vertex.js";
+
+/** A value this close to its bound, in scaled units, is reported on it. */
+const SNAP = 1e-13;
+
+export function readPoint({ lp, x }: Vertex, point: Float64Array): void {
+  const { columnOf, variableScale, min, max } = lp;
+  const count = Math.min(columnOf.length, lp.model.variables.slotCount);
+  for (let variable = 0; variable < count; variable++) {
+    const column = columnOf[variable];
+    let value = 0;
+    if (column >= 0) {
+      value = x[column];
+      if (Math.abs(value - min[column]) < SNAP) value = min[column];
+      else if (Math.abs(value - max[column]) < SNAP) value = max[column];
+    }
+    // Adding zero turns -0 into 0.
+    point[variable] = value * variableScale[variable] + 0;
+  }
+}
+
+/** The change of the user's objective per unit of each constraint's bound, where it is not zero. */
+export function readDuals({ lp, cost, reduced, side }: Vertex, duals: PackedVector): void {
+  const { slack, constraintAt, rowScale, costScale, rowCount } = lp;
+  const { index, value } = duals;
+  let count = 0;
+  for (let row = 0; row < rowCount; row++) {
+    const multiplier = cost[slack[row]] - reduced[slack[row]];
+    if (multiplier === 0 || constraintAt[row] < 0) continue;
+    // Within the tolerance a multiplier may have the wrong sign for its face. The proof does better without it.
+    if (side[slack[row]] === LOOSE || side[slack[row]] * multiplier > 0) continue;
+    index[count] = constraintAt[row];
+    value[count++] = (multiplier * rowScale[row]) / costScale;
+  }
+  duals.count = count;
+}
+
+/** The last solved row of B⁻¹, times `sign`, without entries below `noise` times its largest. */
+export function readCombination({ lp, basis }: Vertex, sign: number, noise: number, combination: PackedVector): void {
+  const { index, value, count } = basis.inverseRow;
+  let largest = 0;
+  for (let k = 0; k < count; k++) largest = Math.max(largest, Math.abs(value[index[k]]));
+  combination.count = 0;
+  for (let k = 0; k < count; k++) {
+    const row = index[k];
+    if (lp.constraintAt[row] < 0 || Math.abs(value[row]) <= noise * largest) continue;
+    combination.index[combination.count] = lp.constraintAt[row];
+    combination.value[combination.count++] = sign * value[row] * lp.rowScale[row];
+  }
+}
+
+/** The edge of the last solved column, moving `way`, without entries below `noise` times its largest. */
+export function readEdge(
+  { lp, basis }: Vertex,
+  entering: number,
+  way: number,
+  noise: number,
+  edge: Float64Array,
+): void {
+  const { index, value, count } = basis.column;
+  const { variableAt, variableScale } = lp;
+  let largest = 0;
+  if (noise > 0) for (let k = 0; k < count; k++) largest = Math.max(largest, Math.abs(value[index[k]]));
+  edge.fill(0);
+  if (variableAt[entering] >= 0) edge[variableAt[entering]] = way * variableScale[variableAt[entering]];
+  for (let k = 0; k < count; k++) {
+    const variable = variableAt[basis.head[index[k]]];
+    if (variable < 0 || Math.abs(value[index[k]]) <= noise * largest) continue;
+    edge[variable] = -way * value[index[k]] * variableScale[variable];
+  }
+}

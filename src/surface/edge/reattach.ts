@@ -1,0 +1,173 @@
+import { SparseVector } from "../../linalg/sparse-vector.js";
+import { DualRatioTest } from "./dual-ratio-test.js";
+import { doubtPivot, type Step } from "./step.js";
+import { scatter } from "./tolerances.js";
+import { AT_MIN, LOOSE, type Vertex } from "./vertex.js";
+
+/** Steps without gain after which the costs are perturbed. */
+const PATIENCE = 10;
+const PERTURBATION = 5e-7;
+/** A column is flipped to its other bound, rather than have its cost shifted, if that bound is within this. */
+const SHORT_RANGE = 1e6;
+const SMALLEST_WEIGHT = 1e-4;
+
+/**
+ * Brings a point that has sunk beyond some faces back to the surface, by the dual simplex method with steepest-edge
+ * pricing (Forrest and Goldfarb 1992). Costs are shifted as needed to keep every edge level or falling, so it needs no
+ * first phase and finds the first point as well.
+ */
+export class Reattach {
+  /** After `infeasible`: the sign that turns the basis's inverse row into a Farkas combination. */
+  farkasSign = 1;
+  private readonly ratioTest: DualRatioTest;
+  /** B⁻¹ times the leaving row of B⁻¹, for the weights. */
+  private readonly overlap = new SparseVector();
+  private idleSteps = 0;
+  private perturbed = false;
+
+  constructor(private readonly vertex: Vertex) {
+    this.ratioTest = new DualRatioTest(vertex);
+  }
+
+  /** Call when the true costs are back. */
+  reset(): void {
+    this.idleSteps = 0;
+    this.perturbed = false;
+  }
+
+  /** The basic column that is deepest beyond a bound for the length of its edge, or -1. */
+  chooseLeaving(): number {
+    const { vertex } = this;
+    const { sunk, weight } = vertex;
+    const { position } = vertex.basis;
+    const tolerance = vertex.tolerances.primal;
+    let best = -1;
+    let bestScore = 0;
+    for (let k = sunk.count - 1; k >= 0; k--) {
+      const column = sunk.members[k];
+      const excess = vertex.excess(column);
+      if (!(excess > tolerance) || position[column] < 0) {
+        sunk.delete(column);
+      } else if (excess * excess >= bestScore * weight[column]) {
+        bestScore = (excess * excess) / weight[column];
+        best = column;
+      }
+    }
+    return best;
+  }
+
+  step(leaving: number): Step {
+    const { vertex, ratioTest } = this;
+    const { basis, x, min, max, reduced, weight } = vertex;
+    if (this.levelEdges()) return "again";
+    if (this.idleSteps > PATIENCE && !this.perturbed) this.perturbCosts();
+
+    const position = basis.position[leaving];
+    basis.solveRow(position);
+    const estimate = weight[leaving];
+    weight[leaving] = basis.inverseRow.squaredNorm();
+    if (estimate < 0.25 * weight[leaving] && vertex.sunk.count > 1) return "again";
+
+    basis.price(basis.inverseRow);
+    const bound = x[leaving] < min[leaving] ? min[leaving] : max[leaving];
+    const entering = ratioTest.choose(x[leaving] - bound);
+    if (entering < 0) return this.giveUpOn(leaving, bound);
+
+    basis.solveColumn(entering);
+    const doubt = doubtPivot(basis, ratioTest.pivot, basis.column.value[position]);
+    if (doubt) return doubt;
+
+    // The tolerance lets a reduced cost have the wrong sign, which would send the step backwards.
+    const gain = (reduced[entering] / ratioTest.pivot) * (x[leaving] - bound);
+    if (gain < 0) vertex.shift(entering, 0);
+    if (Math.abs(reduced[entering]) <= vertex.tolerances.dual) this.idleSteps++;
+
+    this.updateWeights(entering, position);
+    vertex.pivot(entering, position, bound);
+    for (let k = 0; k < ratioTest.flipCount; k++) this.flip(ratioTest.columns[k]);
+    return "moved";
+  }
+
+  /** Makes sure that no edge rises. True if that has moved the point. */
+  private levelEdges(): boolean {
+    const { vertex } = this;
+    const { rising, side, min, max } = vertex;
+    let moved = false;
+    while (rising.count > 0) {
+      const column = rising.members[rising.count - 1];
+      const slope = vertex.slope(column);
+      if (slope > vertex.tolerances.dual) {
+        if (side[column] === LOOSE) {
+          vertex.shift(column, 0);
+        } else if (max[column] - min[column] < SHORT_RANGE && slope > PERTURBATION) {
+          this.flip(column);
+          moved = true;
+        } else {
+          vertex.shift(column, side[column] * this.perturbation(column));
+        }
+      }
+      rising.delete(column);
+    }
+    return moved;
+  }
+
+  private flip(column: number): void {
+    const { vertex } = this;
+    vertex.rest(column, vertex.side[column] === AT_MIN ? vertex.max[column] : vertex.min[column]);
+  }
+
+  private perturbCosts(): void {
+    const { vertex } = this;
+    const { members, count } = vertex.basis.nonbasic;
+    for (let k = 0; k < count; k++) {
+      const column = members[k];
+      const side = vertex.side[column];
+      if (Math.abs(side) === 1) vertex.shift(column, vertex.reduced[column] + side * this.perturbation(column));
+    }
+    this.perturbed = true;
+  }
+
+  private perturbation(column: number): number {
+    return PERTURBATION * (1 + Math.abs(this.vertex.lp.cost[column])) * (1 + scatter(column));
+  }
+
+  /** No move brings the column back. That proves the model infeasible, unless the miss is rounding noise. */
+  private giveUpOn(leaving: number, bound: number): Step {
+    const { vertex } = this;
+    const { index, value, count } = vertex.basis.pivotRow;
+    const excess = vertex.x[leaving] - bound;
+    let size = Math.abs(bound);
+    for (let k = 0; k < count; k++) size += Math.abs(value[k] * vertex.x[index[k]]);
+    const noise = vertex.tolerances.primal * (20 + 0.1 * size);
+    if (this.ratioTest.shortfall > noise) {
+      this.farkasSign = excess > 0 ? 1 : -1;
+      return "infeasible";
+    }
+    vertex.widen(leaving, bound + Math.sign(excess) * this.ratioTest.shortfall);
+    return "again";
+  }
+
+  private updateWeights(entering: number, position: number): void {
+    const { overlap } = this;
+    const { weight, basis } = this.vertex;
+    const { head, inverseRow } = basis;
+    if (overlap.value.length < head.length) overlap.resize(head.length);
+    overlap.copy(inverseRow);
+    basis.factors.solve(overlap);
+
+    const { index, value, count } = basis.column;
+    const leaving = head[position];
+    const pivot = value[position];
+    const enteringWeight = weight[leaving] / (pivot * pivot);
+    const cross = -2 / pivot;
+    const overlaps = overlap.value;
+    for (let k = 0; k < count; k++) {
+      const other = index[k];
+      const column = head[other];
+      const updated = weight[column] + value[other] * (enteringWeight * value[other] + cross * overlaps[other]);
+      weight[column] = updated > SMALLEST_WEIGHT ? updated : SMALLEST_WEIGHT;
+    }
+    weight[entering] = Math.max(enteringWeight, SMALLEST_WEIGHT);
+    weight[leaving] = 1;
+  }
+}

@@ -1,0 +1,307 @@
+import { resized } from "../../linalg/arrays.js";
+import { IndexSet } from "../../linalg/index-set.js";
+import { SparseVector } from "../../linalg/sparse-vector.js";
+import { Basis } from "./basis.js";
+import { Tolerances } from "./tolerances.js";
+import type { WorkingModel } from "./working-model.js";
+
+/** Values of `side`. For a column on a bound it is the way in which the column may move. */
+export const AT_MIN = 1;
+export const AT_MAX = -1;
+/** Basic, or fixed. */
+export const HELD = 0;
+/** Nonbasic between its bounds, free to move either way. */
+export const LOOSE = 2;
+
+/** Bounds beyond this stand for "practically none": resting on one would drown every other digit. */
+export const FAR = 1e12;
+/** After a change this large, or this many changes, running sums are worth recomputing. */
+const LARGE_CHANGE = 1e7;
+const CHANGES_BETWEEN_REFRESHES = 1000;
+
+/**
+ * The walker's point with its reduced costs. Changes of bounds and costs are noted here as they come and settled
+ * together, with one solve each, and two short lists keep track of what is then out of order.
+ *
+ * Its bounds and costs may differ for a while from the working model's: widened and shifted to get past degeneracy, and,
+ * for costs, simply not yet taken over, since the old ones are what keeps the dual steps valid.
+ */
+export class Vertex {
+  readonly basis: Basis;
+  readonly tolerances = new Tolerances();
+  x = new Float64Array(0);
+  reduced = new Float64Array(0);
+  side = new Int8Array(0);
+  min = new Float64Array(0);
+  max = new Float64Array(0);
+  cost = new Float64Array(0);
+  /** The squared length of a column's edge: dual steepest edge if it is basic, Devex if not. */
+  weight = new Float64Array(0);
+
+  /** Includes every basic column that is beyond a bound. */
+  readonly sunk = new IndexSet();
+  /** Includes every nonbasic column whose edge rises. */
+  readonly rising = new IndexSet();
+  /** Columns whose bounds, or cost, may differ from the working model's. */
+  readonly widened = new IndexSet();
+  readonly shifted = new IndexSet();
+  /** x and the reduced costs must be computed from the start. */
+  stale = true;
+
+  /** A x, which the basic columns have yet to bring back to zero. */
+  private readonly imbalance = new SparseVector();
+  /** By position: changes of basic costs that the reduced costs do not show yet. */
+  private readonly costChange = new SparseVector();
+  private changesSinceRefresh = 0;
+
+  constructor(readonly lp: WorkingModel) {
+    this.basis = new Basis(lp);
+  }
+
+  /** Grows to the working model's capacity. */
+  fit(): void {
+    const rows = this.lp.slack.length;
+    const columns = this.lp.min.length;
+    if (rows === this.imbalance.value.length && columns === this.x.length) return;
+    this.basis.resize(rows, columns);
+    this.imbalance.resize(rows);
+    this.costChange.resize(rows);
+    this.x = resized(this.x, columns);
+    this.reduced = resized(this.reduced, columns);
+    this.side = resized(this.side, columns);
+    this.min = resized(this.min, columns);
+    this.max = resized(this.max, columns);
+    this.cost = resized(this.cost, columns);
+    this.weight = resized(this.weight, columns, 1);
+    for (const set of [this.sunk, this.rising, this.widened, this.shifted]) set.resize(columns);
+  }
+
+  /** How far a column is beyond its bounds; not positive if it is within them. */
+  excess(column: number): number {
+    const below = this.min[column] - this.x[column];
+    const above = this.x[column] - this.max[column];
+    return below > above ? below : above;
+  }
+
+  /** The gain per unit along a column's edge; not positive if there is none. */
+  slope(column: number): number {
+    const side = this.side[column];
+    return side === LOOSE ? Math.abs(this.reduced[column]) : -side * this.reduced[column];
+  }
+
+  /** Takes over a column's bounds. An active face carries the point along; one that is gone leaves it where it is. */
+  takeBounds(column: number): void {
+    const min = this.lp.min[column];
+    const max = this.lp.max[column];
+    const wasFixed = this.min[column] >= this.max[column];
+    this.min[column] = min;
+    this.max[column] = max;
+    if (this.basis.position[column] >= 0) {
+      this.sunk.add(column);
+      return;
+    }
+    const side = wasFixed ? (this.reduced[column] < 0 ? AT_MAX : AT_MIN) : this.side[column];
+    const wanted = side === AT_MIN ? min : side === AT_MAX ? max : Infinity;
+    this.rest(column, Math.abs(wanted) < FAR ? wanted : this.x[column]);
+  }
+
+  /** Puts a nonbasic column at the nearest value within its bounds. */
+  rest(column: number, wanted: number): void {
+    const min = this.min[column];
+    const max = this.max[column];
+    const value = wanted < min ? min : wanted > max ? max : wanted;
+    this.side[column] = min >= max ? HELD : value === min ? AT_MIN : value === max ? AT_MAX : LOOSE;
+    if (this.slope(column) > this.tolerances.dual) this.rising.add(column);
+    const change = value - this.x[column];
+    if (change === 0) return;
+    this.x[column] = value;
+    if (!(Math.abs(change) < LARGE_CHANGE)) this.stale = true;
+    const { start, end, index, value: entry } = this.lp.matrix.columns;
+    for (let at = start[column], stop = end[column]; at < stop; at++) this.imbalance.add(index[at], change * entry[at]);
+  }
+
+  /** Moves a bound out to `value` for now. */
+  widen(column: number, value: number): void {
+    if (value < this.min[column]) this.min[column] = value;
+    else if (value > this.max[column]) this.max[column] = value;
+    this.widened.add(column);
+  }
+
+  /** Changes a nonbasic column's cost for now, so that its reduced cost becomes `reduced`. */
+  shift(column: number, reduced: number): void {
+    this.cost[column] += reduced - this.reduced[column];
+    this.reduced[column] = reduced;
+    this.shifted.add(column);
+  }
+
+  /** Notes that an entry of a nonbasic column has changed by `change`. */
+  noteEntryChange(row: number, column: number, change: number): void {
+    const slack = this.lp.slack[row];
+    if (this.x[column] !== 0) this.imbalance.add(row, change * this.x[column]);
+    this.reduced[column] -= (this.cost[slack] - this.reduced[slack]) * change;
+    this.rising.add(column);
+    if (!(Math.abs(change) * (1 + Math.abs(this.x[column])) < LARGE_CHANGE)) this.stale = true;
+  }
+
+  restoreBounds(): void {
+    const { widened } = this;
+    for (let k = 0; k < widened.count; k++) this.takeBounds(widened.members[k]);
+    widened.clear();
+  }
+
+  restoreCosts(): void {
+    const { shifted, cost, reduced } = this;
+    const { position } = this.basis;
+    const trueCost = this.lp.cost;
+    for (let k = 0; k < shifted.count; k++) {
+      const column = shifted.members[k];
+      const change = trueCost[column] - cost[column];
+      if (change === 0) continue;
+      cost[column] = trueCost[column];
+      if (!(Math.abs(change) < LARGE_CHANGE)) this.stale = true;
+      if (position[column] >= 0) {
+        this.costChange.add(position[column], change);
+      } else {
+        reduced[column] += change;
+        this.rising.add(column);
+      }
+    }
+    shifted.clear();
+  }
+
+  /** Brings x and the reduced costs up to date with all that was noted. It needs current factors. */
+  settle(): void {
+    if (this.stale || this.changesSinceRefresh > CHANGES_BETWEEN_REFRESHES) this.recompute();
+    if (this.imbalance.count > 0) this.rebalance();
+    if (this.costChange.count > 0) this.reprice();
+  }
+
+  /** One round of iterative refinement: it solves for what rounding has left over. */
+  refine(): void {
+    const { lp, x, cost, reduced, imbalance, costChange } = this;
+    const { head } = this.basis;
+    const { rows, columns } = lp.matrix;
+    imbalance.clear();
+    costChange.clear();
+    // The multipliers are the slacks' reduced costs; `imbalance` lends its storage.
+    const multiplier = imbalance.value;
+    for (let row = 0; row < lp.rowCount; row++) multiplier[row] = cost[lp.slack[row]] - reduced[lp.slack[row]];
+    for (let j = 0; j < lp.columnCount; j++) reduced[j] = cost[j] - columns.dot(j, multiplier);
+    for (let position = 0; position < lp.rowCount; position++) {
+      costChange.value[position] = reduced[head[position]];
+      reduced[head[position]] = 0;
+    }
+    for (let row = 0; row < lp.rowCount; row++) imbalance.value[row] = rows.dot(row, x);
+    this.solveAfresh();
+  }
+
+  /** Basic columns -= step × direction, where direction is by position. */
+  moveBasics({ index, value, count }: SparseVector, step: number): void {
+    const { x, min, max, sunk } = this;
+    const { head } = this.basis;
+    const tolerance = this.tolerances.primal;
+    for (let k = 0; k < count; k++) {
+      const position = index[k];
+      const column = head[position];
+      const moved = x[column] - step * value[position];
+      x[column] = moved;
+      if (moved < min[column] - tolerance || moved > max[column] + tolerance) sunk.add(column);
+    }
+  }
+
+  /** Reduced costs -= step × the pivot row. */
+  moveReduced(step: number): void {
+    const { index, value, count } = this.basis.pivotRow;
+    const { reduced, side, rising } = this;
+    const tolerance = this.tolerances.dual;
+    for (let k = 0; k < count; k++) {
+      const column = index[k];
+      const moved = reduced[column] - step * value[k];
+      reduced[column] = moved;
+      if (side[column] * moved < -tolerance || side[column] === LOOSE) rising.add(column);
+    }
+  }
+
+  /** Moves the last solved column to `bound` along its edge, with no change of basis. */
+  slide(column: number, bound: number): void {
+    const step = bound - this.x[column];
+    this.moveBasics(this.basis.column, step);
+    this.x[column] = bound;
+    this.rest(column, bound);
+    if (!(Math.abs(step) < LARGE_CHANGE)) this.stale = true;
+  }
+
+  /**
+   * The step that both walks share, after the entering column, the leaving row and the pivot row are solved: the leaving
+   * column comes to rest on `bound`, and the entering one takes its place.
+   */
+  pivot(entering: number, position: number, bound: number): void {
+    const { basis, x, reduced } = this;
+    const leaving = basis.head[position];
+    const pivot = basis.column.value[position];
+    const step = (x[leaving] - bound) / pivot;
+    const dualStep = reduced[entering] / pivot;
+    if (step !== 0) this.moveBasics(basis.column, step);
+    if (dualStep !== 0) this.moveReduced(dualStep);
+    x[entering] += step;
+    x[leaving] = bound;
+    reduced[entering] = 0;
+    reduced[leaving] = -dualStep;
+    this.side[entering] = HELD;
+    basis.exchange(entering, position);
+    this.rest(leaving, bound);
+    this.sunk.add(entering);
+    if (!(Math.abs(step) < LARGE_CHANGE && Math.abs(dualStep) < LARGE_CHANGE)) this.stale = true;
+  }
+
+  private recompute(): void {
+    const { lp, x, cost, reduced, imbalance, costChange } = this;
+    const { head, nonbasic } = this.basis;
+    imbalance.clear();
+    costChange.clear();
+    for (let position = 0; position < lp.rowCount; position++) {
+      const column = head[position];
+      costChange.value[position] = cost[column];
+      x[column] = reduced[column] = this.side[column] = 0;
+    }
+    for (let k = 0; k < nonbasic.count; k++) {
+      const column = nonbasic.members[k];
+      reduced[column] = cost[column];
+      if (x[column] !== 0) lp.matrix.columns.addTo(column, x[column], imbalance.value);
+    }
+    this.solveAfresh();
+  }
+
+  /** Settles a full imbalance and cost change, and draws up both lists anew. */
+  private solveAfresh(): void {
+    const { rowCount } = this.lp;
+    const { head, nonbasic } = this.basis;
+    this.imbalance.relist(rowCount);
+    this.costChange.relist(rowCount);
+    this.rebalance();
+    this.reprice();
+    this.sunk.clear();
+    this.rising.clear();
+    const { primal, dual } = this.tolerances;
+    for (let k = 0; k < rowCount; k++) if (this.excess(head[k]) > primal) this.sunk.add(head[k]);
+    for (let k = 0; k < nonbasic.count; k++)
+      if (this.slope(nonbasic.members[k]) > dual) this.rising.add(nonbasic.members[k]);
+    this.stale = false;
+    this.changesSinceRefresh = 0;
+  }
+
+  private rebalance(): void {
+    this.basis.factors.solve(this.imbalance);
+    this.moveBasics(this.imbalance, 1);
+    this.imbalance.clear();
+    this.changesSinceRefresh++;
+  }
+
+  private reprice(): void {
+    this.basis.factors.solveTransposed(this.costChange);
+    this.basis.price(this.costChange);
+    this.moveReduced(1);
+    this.costChange.clear();
+    this.changesSinceRefresh++;
+  }
+}

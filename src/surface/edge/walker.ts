@@ -1,0 +1,217 @@
+import type { LocalImage } from "../../image/local-image.js";
+import type { Model } from "../../model/model.js";
+import type { Budget } from "../budget.js";
+import { Climb } from "./climb.js";
+import { FarFaces } from "./far-faces.js";
+import { followChanges, rescaleCosts } from "./follow.js";
+import { Reattach } from "./reattach.js";
+import type { Step } from "./step.js";
+import { Structure } from "./structure.js";
+import { HELD, Vertex } from "./vertex.js";
+import { WorkingModel } from "./working-model.js";
+
+export type WalkOutcome = "optimal" | "attached" | "infeasible" | "unbounded" | "paused" | "stalled";
+
+/** How often widened bounds are restored at the top before they are left for the proof to judge. */
+const MOST_CLEANUPS = 4;
+/** A value this close to a bound, relative to its size, is on it when the walker is put somewhere. */
+const ON_BOUND = 1e-9;
+
+/** The persistent point with its active faces and their factors, and the loop that takes it to the optimum. */
+export class Walker {
+  readonly vertex: Vertex;
+  readonly reattach: Reattach;
+  readonly climb: Climb;
+  /** The point was on the surface when last looked at, and is climbing. */
+  attached = false;
+
+  private readonly structure: Structure;
+  private readonly farFaces: FarFaces | undefined;
+  private factoring: Generator<void, void> | undefined = undefined;
+  private refinements = 0;
+  private cleanups = 0;
+  private tries = 0;
+
+  constructor(
+    private readonly model: Model,
+    image: LocalImage | undefined,
+    scaled = true,
+  ) {
+    const { variables, constraints } = model;
+    const lp = new WorkingModel(model, scaled);
+    const rows = image ? 3 * variables.count : constraints.count;
+    lp.reserve(rows + 1, variables.count + rows + 1);
+    this.vertex = new Vertex(lp);
+    this.vertex.fit();
+    this.structure = new Structure(this.vertex);
+    this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
+    this.reattach = new Reattach(this.vertex);
+    this.climb = new Climb(this.vertex, this.farFaces);
+    for (let k = 0; k < variables.count; k++) this.structure.addVariable(variables.order[k]);
+    if (!image) for (let k = 0; k < constraints.count; k++) this.structure.addConstraint(constraints.order[k]);
+  }
+
+  /** Goes on with a factorization that was paused. Until it returns true, the walker must not be told of changes. */
+  finishFactoring(budget: Budget): boolean {
+    if (!this.factoring) return true;
+    while (!this.factoring.next().done) if (budget.late()) return false;
+    this.factoring = undefined;
+    return true;
+  }
+
+  absorbChanges(): void {
+    followChanges(this.vertex, this.structure, !this.farFaces);
+    this.restart();
+  }
+
+  /** Walks to the optimum or, without `toTop`, only back to the surface. `visit` hears of each point on it. */
+  walk(budget: Budget, toTop: boolean, visit?: () => void): WalkOutcome {
+    const { vertex } = this;
+    const mostTries = 2000 + 40 * vertex.lp.columnCount;
+    for (let first = true; ; first = false) {
+      if (!this.keepFactors(budget, 1)) return "paused";
+      vertex.settle();
+      for (; this.refinements > 0; this.refinements--) vertex.refine();
+      const step = this.nextStep(toTop, visit);
+      if (step === "done") return toTop ? "optimal" : "attached";
+      if (step !== "moved" && step !== "again") return step;
+      if (++this.tries > mostTries) return "stalled";
+      if (step === "moved") {
+        budget.steps++;
+        if (this.attached) visit?.();
+      }
+      if ((step === "moved" || !first) && budget.spent()) return "paused";
+    }
+  }
+
+  /** Upkeep that the next update would otherwise soon pay for. */
+  prepare(budget: Budget): void {
+    if (!this.keepFactors(budget, 0.6)) return;
+    this.vertex.settle();
+    if (!budget.late()) this.farFaces?.anticipate();
+  }
+
+  /** Makes sure that the faces through a point, given by slot, have rows. */
+  holdFacesAt(point: Float64Array): void {
+    let size = 1;
+    for (let variable = 0; variable < this.model.variables.slotCount; variable++) size += Math.abs(point[variable]);
+    this.factoring = undefined;
+    this.vertex.basis.stale = true;
+    this.farFaces?.admitThrough(point, ON_BOUND * size);
+  }
+
+  /** Moves to a point given by slot, and takes the faces through it as the active ones. */
+  standAt(point: Float64Array): void {
+    const { vertex } = this;
+    const { lp, basis } = vertex;
+    this.factoring = undefined;
+    basis.stale = vertex.stale = true;
+    vertex.restoreBounds();
+    vertex.restoreCosts();
+
+    for (let column = 0; column < lp.columnCount; column++) {
+      const variable = lp.variableAt[column];
+      vertex.x[column] = variable >= 0 ? point[variable] / lp.variableScale[variable] : 0;
+      if (variable >= 0) this.placeByValue(column);
+      else if (lp.slackRow[column] < 0 && basis.position[column] >= 0) this.evict(column);
+    }
+    for (let row = 0; row < lp.rowCount; row++) {
+      vertex.x[lp.slack[row]] = -lp.matrix.rows.dot(row, vertex.x);
+      this.placeByValue(lp.slack[row]);
+    }
+    this.restart();
+  }
+
+  /** Recovery: forgets the rounding errors of the updates. */
+  refactor(): void {
+    this.vertex.basis.stale = true;
+    this.restart();
+  }
+
+  /** Recovery: also removes the rounding errors of the solves. */
+  refine(): void {
+    this.refactor();
+    this.refinements = 2;
+  }
+
+  /** Recovery: also pivots more carefully and accepts less. Level 0 is the default. */
+  tighten(level: number): void {
+    this.setCare(level);
+    rescaleCosts(this.vertex);
+    this.vertex.restoreBounds();
+    this.refine();
+  }
+
+  setCare(level: number): void {
+    this.vertex.tolerances.set(level);
+    this.vertex.basis.factors.markowitz.threshold = level > 0 ? 0.5 : 0.1;
+  }
+
+  private restart(): void {
+    this.attached = false;
+    this.cleanups = this.tries = 0;
+  }
+
+  private nextStep(toTop: boolean, visit?: () => void): Step {
+    const { vertex, reattach, climb } = this;
+    if (this.attached && !climb.forgiveRounding()) this.attached = false;
+    if (!this.attached) {
+      const leaving = reattach.chooseLeaving();
+      if (leaving >= 0) return reattach.step(leaving);
+      if (this.farFaces?.admitViolated()) return "again";
+      this.attached = true;
+      reattach.reset();
+      climb.reset();
+      if (this.cleanups === 0) visit?.();
+    }
+    if (!toTop) return "done";
+    if (vertex.shifted.count > 0) {
+      vertex.restoreCosts();
+      vertex.settle();
+    }
+    const step = climb.step();
+    if (step === "moved" || step === "again" || vertex.widened.count === 0 || this.cleanups >= MOST_CLEANUPS)
+      return step;
+    this.cleanups++;
+    this.attached = false;
+    vertex.restoreBounds();
+    return "again";
+  }
+
+  /** Factorizes anew if the factors are stale or worn beyond `mostWear`. False if the budget ends first. */
+  private keepFactors(budget: Budget, mostWear: number): boolean {
+    const { vertex } = this;
+    const { basis } = vertex;
+    if (!this.factoring && (basis.stale || basis.factors.wear >= mostWear)) {
+      this.farFaces?.dismiss();
+      this.structure.purge();
+      basis.stale = vertex.stale = true;
+      this.factoring = basis.factorize((column) => this.evict(column));
+    }
+    return this.finishFactoring(budget);
+  }
+
+  /** A column that leaves the basis without a step keeps its value, so the point stays. */
+  private evict(column: number): void {
+    const { vertex } = this;
+    vertex.basis.setNonbasic(column);
+    vertex.weight[column] = 1;
+    vertex.rest(column, Number.isFinite(vertex.x[column]) ? vertex.x[column] : 0);
+  }
+
+  private placeByValue(column: number): void {
+    const { vertex } = this;
+    const value = vertex.x[column];
+    const near = ON_BOUND * (1 + Math.abs(value));
+    if (Math.abs(value - vertex.min[column]) <= near) vertex.x[column] = vertex.min[column];
+    else if (Math.abs(value - vertex.max[column]) <= near) vertex.x[column] = vertex.max[column];
+    const excess = vertex.excess(column);
+    if (excess === 0 || (excess > 0 && vertex.lp.slackRow[column] < 0)) {
+      this.evict(column);
+    } else {
+      vertex.basis.setBasic(column, 0);
+      vertex.side[column] = HELD;
+      vertex.weight[column] = 1;
+    }
+  }
+}

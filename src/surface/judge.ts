@@ -1,0 +1,148 @@
+import { NumericalError } from "../model/errors.js";
+import type { NameSet, Status } from "../model/messages.js";
+import type { Model } from "../model/model.js";
+import type { Budget } from "./budget.js";
+import type { Path } from "./path.js";
+import { CrossedBounds } from "./proof/crossed-bounds.js";
+import { Duality } from "./proof/duality.js";
+import { Feasibility } from "./proof/feasibility.js";
+import { provesUnbounded } from "./proof/ray.js";
+import { PROMISED, STRICT, type Standard } from "./proof/standard.js";
+import { Refuge } from "./refuge.js";
+import type { Claim, Search } from "./search.js";
+
+/** What is tried, in turn, each time that a claim fails its proof. */
+const REMEDIES: readonly ((search: Search) => void)[] = [
+  (search) => search.walker.refactor(),
+  (search) => search.walker.refine(),
+  (search) => search.walker.tighten(1),
+  (search) => search.walker.tighten(2),
+  (search) => search.startAfresh(true),
+  (search) => search.walker.tighten(1),
+  (search) => search.walker.tighten(2),
+  (search) => search.startAfresh(false),
+  (search) => search.walker.tighten(1),
+  (search) => search.walker.tighten(2),
+];
+/** The remedies that are tried before the promised standard will do. */
+const STRICT_REMEDIES = 4;
+/** Shares of its largest entry below which a certificate's entries are taken for noise, tried in turn. */
+const NOISE_LEVELS = [1e-11, 0, 1e-13, 1e-9];
+
+/** Lets no status out that it has not proved against the model's own numbers, and recovers when it cannot. */
+export class Judge {
+  readonly feasibility: Feasibility;
+  readonly duality: Duality;
+  /** With a status that has a point: the objective there. The point is the search's. */
+  objective = 0;
+  bound: number | undefined = undefined;
+  conflict: NameSet | undefined = undefined;
+  /** Recoveries since the model last changed. */
+  recoveries = 0;
+
+  private remediesUsed = 0;
+  private readonly refuge: Refuge;
+  private readonly crossedVariables: CrossedBounds;
+  private readonly crossedConstraints: CrossedBounds;
+
+  constructor(
+    private readonly model: Model,
+    private readonly search: Search,
+  ) {
+    this.feasibility = new Feasibility(model);
+    this.duality = new Duality(model);
+    this.refuge = new Refuge(model, this.feasibility);
+    this.crossedVariables = new CrossedBounds(model.variables);
+    this.crossedConstraints = new CrossedBounds(model.constraints);
+  }
+
+  /** Call when the model has changed: every remedy is on offer again. */
+  reopen(): void {
+    // A model that needed care once is likely to need it again, but the tightest level is too near the noise to keep.
+    if (this.remediesUsed >= STRICT_REMEDIES) this.search.walker.setCare(1);
+    this.remediesUsed = this.recoveries = 0;
+  }
+
+  decide(budget: Budget, path?: Path): Status {
+    const { search } = this;
+    this.bound = undefined;
+    this.conflict = this.findCrossedBounds();
+    if (this.conflict) return "infeasible";
+    if (!search.catchUp(budget)) return this.settleForLess(false);
+    for (;;) {
+      const claim = search.run(budget, path);
+      if (claim === "paused") return this.settleForLess(true);
+      if (claim !== "stalled" && this.proves(claim)) return claim;
+      this.recover();
+      if (budget.late()) return this.settleForLess(false);
+    }
+  }
+
+  /** Takes in changes that no call of `decide` has seen yet. False if the budget ends first. */
+  catchUp(budget: Budget): boolean {
+    return !this.findCrossedBounds() && this.search.catchUp(budget);
+  }
+
+  private findCrossedBounds(): NameSet | undefined {
+    const variable = this.crossedVariables.find();
+    const constraint = this.crossedConstraints.find();
+    if (variable !== undefined) return { constraints: [], variables: [variable] };
+    return constraint === undefined ? undefined : { constraints: [constraint], variables: [] };
+  }
+
+  private proves(claim: Exclude<Claim, "paused" | "stalled">): boolean {
+    const { search, model, duality } = this;
+    const standard: Standard = this.remediesUsed < STRICT_REMEDIES ? STRICT : PROMISED;
+    if (claim === "infeasible") {
+      for (const noise of NOISE_LEVELS) this.conflict ??= duality.conflictOf(search.readCombination(noise), standard);
+      return this.conflict !== undefined;
+    }
+    const point = search.readPoint();
+    this.feasibility.image = search.image;
+    if (!this.feasibility.holds(point, standard.tolerance)) return false;
+    this.objective = model.objectiveAt(point);
+    this.refuge.remember(point);
+    if (claim === "unbounded")
+      return NOISE_LEVELS.some((noise) => provesUnbounded(model, search.readRay(noise), standard));
+    if (!duality.provesOptimal(search.readDuals(), point, this.objective, standard)) return false;
+    this.bound = this.boundAtLeastObjective();
+    return true;
+  }
+
+  private recover(): void {
+    const { search } = this;
+    if (!search.dismissClimber()) {
+      if (this.remediesUsed === REMEDIES.length) {
+        search.startAfresh(true);
+        this.remediesUsed = 0;
+        throw new NumericalError(
+          "no answer could be proved to 1e-6: the model is too ill-conditioned; try other units",
+        );
+      }
+      REMEDIES[this.remediesUsed++](search);
+    }
+    this.recoveries++;
+  }
+
+  /** The budget has ended. The walker's multipliers give a bound only if they are `current`. */
+  private settleForLess(current: boolean): Status {
+    const { search, model } = this;
+    const point = search.readPoint();
+    this.feasibility.image = search.image;
+    const feasible = this.refuge.improve(point);
+    this.objective = model.objectiveAt(point);
+    if (feasible) this.refuge.remember(point);
+    if (current && this.duality.bound(search.readDuals(), point, this.objective, STRICT)) {
+      this.bound = feasible ? this.boundAtLeastObjective() : this.duality.limit;
+    }
+    return feasible ? "feasible" : "searching";
+  }
+
+  /** Rounding may put the proved limit on either side of the objective at a feasible point. */
+  private boundAtLeastObjective(): number {
+    const { objective } = this;
+    const { limit } = this.duality;
+    const gap = this.model.sense === "max" ? limit - objective : objective - limit;
+    return gap > 1e-12 * Math.max(1, Math.abs(objective)) ? limit : objective;
+  }
+}

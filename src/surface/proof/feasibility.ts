@@ -1,0 +1,84 @@
+import type { LocalImage } from "../../image/local-image.js";
+import type { Catalog } from "../../model/catalog.js";
+import type { NameSet } from "../../model/messages.js";
+import type { Model } from "../../model/model.js";
+
+/** This close to a bound, relative to its size, is on it. */
+const ON_BOUND = 1e-8;
+
+/** Holds points, given by slot, against the model's own numbers. */
+export class Feasibility {
+  image: LocalImage | undefined = undefined;
+  private activity = new Float64Array(0);
+
+  constructor(private readonly model: Model) {}
+
+  /** Every comparison here fails on NaN. */
+  holds(point: Float64Array, tolerance: number): boolean {
+    const { variables, constraints } = this.model;
+    const { min, max, slotCount } = variables;
+    for (let j = 0; j < slotCount; j++) {
+      const value = point[j];
+      if (value - min[j] >= 0 && max[j] - value >= 0) continue;
+      if (!(Math.max(min[j] - value, value - max[j]) / Math.max(1, Math.abs(value)) <= tolerance)) return false;
+    }
+    if (this.image) {
+      const count = this.image.findOutside(point);
+      for (let k = 0; k < count; k++) if (!this.rowHolds(this.image.outside[k], point, tolerance)) return false;
+      return true;
+    }
+    const activity = this.activities(point);
+    const { min: rowMin, max: rowMax, slotCount: rowCount } = constraints;
+    for (let row = 0; row < rowCount; row++) {
+      if (rowMin[row] - activity[row] <= tolerance && activity[row] - rowMax[row] <= tolerance) continue;
+      if (!this.rowHolds(row, point, tolerance)) return false;
+    }
+    return true;
+  }
+
+  /** A · vector by constraint slot, good until the next call. */
+  activities(vector: Float64Array): Float64Array {
+    if (this.image) return this.image.products(vector);
+    const { variables, constraints, matrix } = this.model;
+    if (this.activity.length < constraints.slotCount) this.activity = new Float64Array(constraints.min.length);
+    const { activity } = this;
+    const { start, end, index, value } = matrix.columns;
+    activity.fill(0);
+    for (let j = 0, count = variables.slotCount; j < count; j++) {
+      const factor = vector[j];
+      if (factor === 0) continue;
+      for (let at = start[j], stop = end[j]; at < stop; at++) activity[index[at]] += factor * value[at];
+    }
+    return activity;
+  }
+
+  /** The constraints and bounds that a point lies on. */
+  activeAt(point: Float64Array): NameSet {
+    const { variables, constraints } = this.model;
+    return {
+      constraints: namesOnBounds(constraints, this.activities(point)),
+      variables: namesOnBounds(variables, point),
+    };
+  }
+
+  private rowHolds(row: number, point: Float64Array, tolerance: number): boolean {
+    const { start, end, index, value } = this.model.matrix.rows;
+    const { min, max } = this.model.constraints;
+    let sum = 0;
+    let scale = 1;
+    for (let at = start[row], stop = end[row]; at < stop; at++) {
+      const term = value[at] * point[index[at]];
+      sum += term;
+      if (Math.abs(term) > scale) scale = Math.abs(term);
+    }
+    return Math.max(min[row] - sum, sum - max[row]) / scale <= tolerance;
+  }
+}
+
+function namesOnBounds({ names, order, min, max }: Catalog, values: Float64Array): string[] {
+  return names.filter((_, k) => {
+    const slot = order[k];
+    const near = ON_BOUND * Math.max(1, Math.abs(values[slot]));
+    return values[slot] - min[slot] <= near || max[slot] - values[slot] <= near;
+  });
+}

@@ -1,0 +1,194 @@
+import { LocalImage } from "../image/local-image.js";
+import type { ShareScan } from "../image/shared-scan.js";
+import { resized } from "../linalg/arrays.js";
+import { PackedVector } from "../linalg/sparse-vector.js";
+import { Change } from "../model/catalog.js";
+import type { Model } from "../model/model.js";
+import type { Budget } from "./budget.js";
+import type { Climber } from "./climber.js";
+import { readCombination, readDuals, readEdge, readPoint } from "./edge/readout.js";
+import { Walker } from "./edge/walker.js";
+import type { Network } from "./neural/network.js";
+import type { Path } from "./path.js";
+import { createClimber, type Rule } from "./rules.js";
+
+/** What the search believes. Nothing of it is proved yet. */
+export type Claim = "optimal" | "infeasible" | "unbounded" | "paused" | "stalled";
+
+export interface SearchOptions {
+  rule: Rule;
+  network?: Network | undefined;
+  shareScan?: ShareScan | undefined;
+}
+
+/**
+ * Takes the model from its changes to a claim: re-image, re-attach, climb. The walker does it all for the `edge` rule;
+ * for the others it hands the point over once it is on the surface. Vectors are by slot, in the user's units.
+ */
+export class Search {
+  image: LocalImage | undefined = undefined;
+  walker!: Walker;
+  point = new Float64Array(0);
+  /** Duals, or a Farkas combination. */
+  readonly multipliers = new PackedVector();
+  ray = new Float64Array(0);
+  /** Steps of the last run that a network proposed. */
+  networkSteps = 0;
+
+  private climber: Climber | undefined = undefined;
+  /** The climber has the point, and the walker has not been told where it went. */
+  private climbing = false;
+  /** The walker finishes this version of the model itself. */
+  private walkerOnly = false;
+  /** The size for which the scales were chosen. */
+  private scaledSize = 0;
+  private senseSeen: Model["sense"];
+
+  constructor(
+    private readonly model: Model,
+    private readonly options: SearchOptions,
+  ) {
+    this.senseSeen = model.sense;
+    this.startAfresh(true);
+  }
+
+  /** Drops all that it knows but the model, and scales anew or not at all. */
+  startAfresh(scaled: boolean): void {
+    const { model, options } = this;
+    this.fit();
+    const suited = LocalImage.suits(model, this.image !== undefined);
+    this.image = suited ? new LocalImage(model, options.shareScan) : undefined;
+    this.walker = new Walker(model, this.image, scaled);
+    this.climber = createClimber(options.rule, model, this.image, options.network);
+    this.climbing = false;
+    this.scaledSize = this.size();
+    model.forgetChanges();
+  }
+
+  /** With `feasible`, a climber takes the point exactly as it is. */
+  startAt(point: Float64Array, feasible: boolean): void {
+    this.walker.holdFacesAt(point);
+    this.walker.standAt(point);
+    if (!feasible || !this.climber) return;
+    this.climber.standAt(point);
+    this.climbing = true;
+  }
+
+  private handBack(): void {
+    if (this.climbing) this.walker.standAt(this.readPoint());
+    this.climbing = false;
+  }
+
+  /** Leaves the rest of this version of the model to the walker. False if it had it already. */
+  dismissClimber(): boolean {
+    if (!this.climber || this.walkerOnly) return false;
+    this.handBack();
+    this.walkerOnly = true;
+    return true;
+  }
+
+  /** Takes in the model's changes. False if a paused factorization has used up the budget first. */
+  catchUp(budget: Budget): boolean {
+    const { model } = this;
+    this.fit();
+    if (model.variables.changedCount + model.constraints.changedCount === 0 && model.sense === this.senseSeen)
+      return true;
+    this.walkerOnly = false;
+    if (this.climbing && this.facesHaveChanged()) this.handBack();
+    if (this.hasOutgrownItsPlan()) {
+      this.readPoint();
+      this.startAfresh(true);
+      this.startAt(this.point, false);
+    } else {
+      this.image?.absorbChanges();
+      if (!this.walker.finishFactoring(budget)) return false;
+      this.walker.absorbChanges();
+      this.climber?.absorbChanges();
+      model.forgetChanges();
+    }
+    this.senseSeen = model.sense;
+    return true;
+  }
+
+  run(budget: Budget, path?: Path): Claim {
+    const { walker, climber } = this;
+    const visit = path && ((): void => path.visit(this.readPoint()));
+    if (!climber || this.walkerOnly) return walker.walk(budget, true, visit) as Claim;
+    if (!this.climbing) {
+      const outcome = walker.walk(budget, false);
+      if (outcome !== "attached") return outcome;
+      climber.standAt(this.readPoint());
+      this.climbing = true;
+    }
+    visit?.();
+    const outcome = climber.climb(budget, visit);
+    // The walker needs rows for the faces through the point, as they are before the next change.
+    if (this.image) walker.holdFacesAt(climber.point);
+    this.networkSteps += climber.networkSteps;
+    return outcome;
+  }
+
+  prepare(budget: Budget): void {
+    if (!this.climbing) this.walker.prepare(budget);
+  }
+
+  readPoint(): Float64Array {
+    if (this.climbing && this.climber) this.point.set(this.climber.point.subarray(0, this.model.variables.slotCount));
+    else readPoint(this.walker.vertex, this.point);
+    return this.point;
+  }
+
+  readDuals(): PackedVector {
+    const { multipliers, climber } = this;
+    if (!this.climbing || !climber) {
+      readDuals(this.walker.vertex, multipliers);
+      return multipliers;
+    }
+    multipliers.count = 0;
+    for (let row = 0; row < this.model.constraints.slotCount; row++) {
+      if (!climber.duals[row]) continue;
+      multipliers.index[multipliers.count] = row;
+      multipliers.value[multipliers.count++] = climber.duals[row];
+    }
+    return multipliers;
+  }
+
+  /** Entries below `noise` times the largest are left out. */
+  readCombination(noise: number): PackedVector {
+    readCombination(this.walker.vertex, this.walker.reattach.farkasSign, noise, this.multipliers);
+    return this.multipliers;
+  }
+
+  readRay(noise: number): Float64Array {
+    const { vertex, climb } = this.walker;
+    if (this.climbing && this.climber) this.ray.set(this.climber.ray.subarray(0, this.model.variables.slotCount));
+    else readEdge(vertex, climb.entering, climb.way, noise, this.ray);
+    return this.ray;
+  }
+
+  /** If so, the walker has to carry the point along with them. */
+  private facesHaveChanged(): boolean {
+    const { changes, changedSlots, changedCount } = this.model.variables;
+    for (let k = 0; k < changedCount; k++) if (changes[changedSlots[k]] !== Change.cost) return true;
+    return this.model.constraints.changedCount > 0;
+  }
+
+  /** Scales, and the choice of a local image, go out of date when the model becomes a very different one. */
+  private hasOutgrownItsPlan(): boolean {
+    const size = this.size();
+    if (size > 3 * this.scaledSize || 4 * size < this.scaledSize) return true;
+    return LocalImage.suits(this.model, this.image !== undefined) !== (this.image !== undefined);
+  }
+
+  private size(): number {
+    return 20 + this.model.matrix.entryCount + this.model.variables.count + this.model.constraints.count;
+  }
+
+  private fit(): void {
+    const { variables, constraints } = this.model;
+    if (this.multipliers.index.length < constraints.slotCount) this.multipliers.resize(constraints.min.length);
+    if (this.point.length === variables.min.length) return;
+    this.point = resized(this.point, variables.min.length);
+    this.ray = new Float64Array(variables.min.length);
+  }
+}
