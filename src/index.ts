@@ -21,3 +21,4 @@ export type { Network } from "./surface/neural/network.js";
 export type { SolveOptions, SolverOptions } from "./surface/options.js";
 export type { Solution } from "./surface/solution.js";
 export { type BoundArrays, Solver } from "./surface/solver.js";
+export { type TrackOptions, track } from "./tracker/track.js";

@@ -56,6 +56,10 @@ export class Host {
     return true;
   }
 
+  clear(): void {
+    this.residents.clear();
+  }
+
   private next(): Resident | undefined {
     let neediest: Resident | undefined;
     let untidy: Resident | undefined;

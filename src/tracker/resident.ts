@@ -1,17 +1,12 @@
 import { nameChanges } from "../formats/name-changes.js";
 import { NumericalError } from "../model/errors.js";
-import type { Field, ModelMessage, UpdateMessage } from "../model/messages.js";
+import type { Field, ModelMessage } from "../model/messages.js";
 import type { Clock } from "../surface/budget.js";
 import type { Solution } from "../surface/solution.js";
+import type { Solver } from "../surface/solver.js";
 import { type Answer, type Edit, isFinal, packError, type Report, type SolveSettings } from "./protocol.js";
 
-export interface HostedSolver {
-  readonly variableNames: readonly string[];
-  readonly constraintNames: readonly string[];
-  update(update: UpdateMessage): void;
-  solve(options: { budgetMs?: number; fields?: readonly Field[] }): Solution;
-  prepare(options: { budgetMs?: number }): unknown;
-}
+type HostedSolver = Pick<Solver, "variableNames" | "constraintNames" | "update" | "solve" | "prepare">;
 
 export type SolverFactory = (model: ModelMessage) => HostedSolver;
 

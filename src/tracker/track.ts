@@ -2,8 +2,10 @@ import { from, Observable, type ObservableInput, takeWhile } from "rxjs";
 import { toResultMessage } from "../formats/result-json.js";
 import { badValue, isRecord, unknownKey } from "../model/checks.js";
 import { InputError, NumericalError } from "../model/errors.js";
-import { FIELDS, METHODS, type ModelMessage, type ResultMessage, type UpdateMessage } from "../model/messages.js";
+import type { ModelMessage, ResultMessage, UpdateMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
+import { checkSolveOptions, checkSolverOptions } from "../surface/options.js";
+import { messageJson } from "./message-json.js";
 import { Pool } from "./pool.js";
 import type { SolveSettings } from "./protocol.js";
 
@@ -60,7 +62,7 @@ export function track(
     sharedPool ??= new Pool();
     const tracked = sharedPool.open(current, {
       ...settings,
-      text: JSON.stringify(model),
+      text: messageJson(model),
       arrivedAt,
       onResult(result) {
         unproved = undefined;
@@ -80,7 +82,7 @@ export function track(
       const now = performance.now();
       if (message?.type === "model") {
         current = new Model(message);
-        tracked.replace(current, JSON.stringify(message), now);
+        tracked.replace(current, messageJson(message), now);
       } else {
         current.apply(message as UpdateMessage);
         tracked.update(message as UpdateMessage, now);
@@ -110,11 +112,9 @@ export function track(
 function checkOptions(options: TrackOptions): void {
   if (!isRecord(options as unknown)) throw badValue("an object of options", options, "");
   for (const key in options) if (!OPTION_KEYS.includes(key)) throw unknownKey(key, OPTION_KEYS, "");
-  const { budgetMs = Infinity, method = "auto", network = "", fields = [] } = options;
-  if (typeof budgetMs !== "number" || !(budgetMs >= 0)) throw badValue("0 or more milliseconds", budgetMs, "budgetMs");
-  if (!METHODS.includes(method)) throw badValue(`one of ${METHODS.join(", ")}`, method, "method");
+  const { budgetMs, fields, method, image, network = "" } = options;
+  checkSolveOptions({ budgetMs, fields });
+  // The network for `neural` is loaded on the pool.
+  checkSolverOptions({ method: method === "neural" ? undefined : method, image });
   if (typeof network !== "string") throw badValue("the path of a network file", network, "network");
-  if (!Array.isArray(fields)) throw badValue("a list of fields", fields, "fields");
-  for (const field of fields)
-    if (!FIELDS.includes(field)) throw badValue(`one of ${FIELDS.join(", ")}`, field, "fields");
 }

@@ -5,6 +5,7 @@ import type { Model } from "../model/model.js";
 import type { Solution } from "../surface/solution.js";
 import type { Seat, Tenant } from "./lane.js";
 import { LastPoint } from "./last-point.js";
+import { messageJson } from "./message-json.js";
 import { type Answer, isFinal, type Report, type SolveSettings, unpackError } from "./protocol.js";
 import { RemoteSolver } from "./remote-solver.js";
 import { type Timer, Watchdog } from "./watchdog.js";
@@ -113,12 +114,7 @@ export class TrackedModel {
     this.advance(arrivedAt);
     if (!this.remote) this.cancelRest ??= this.surroundings.timer.after(this.restMs, () => this.connect());
     else if (this.hasRoom()) {
-      this.remote.send(
-        "update",
-        this.seq,
-        this.arrivedAt,
-        typeof update === "string" ? update : JSON.stringify(update),
-      );
+      this.remote.send("update", this.seq, this.arrivedAt, typeof update === "string" ? update : messageJson(update));
     }
     this.lastPoint.noteUpdate(this.model, this.seq);
   }

@@ -100,7 +100,7 @@ export class Rig {
     );
     feed.update = (update) => {
       model.apply(update);
-      feed.tracked.update(update);
+      feed.tracked.update(JSON.stringify(update));
     };
     feed.story = () => feed.results.map(({ seq, status }) => `${seq} ${status}`);
     return feed;
