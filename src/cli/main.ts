@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../model/errors.js";
+import { benchCommand } from "./bench.js";
 import { convertCommand } from "./convert.js";
 import { generateCommand } from "./generate.js";
 import { examples } from "./options.js";
@@ -24,6 +25,7 @@ const commands: Command[] = [
   recordCommand(),
   convertCommand(),
   generateCommand(),
+  benchCommand(),
   trainCommand(),
 ];
 

@@ -1,0 +1,120 @@
+/** Time and memory at ten times the size, and what a second thread gains on large scans. */
+import { Recorder, retainedBytes } from "../dist/bench/measurement.js";
+import { linePlot } from "../dist/bench/plot.js";
+import { figure, megabytes } from "../dist/bench/report.js";
+import { scenarioOf } from "../dist/bench/scenario.js";
+import { integerFrom, positiveNumber } from "../dist/cli/options.js";
+import type { UpdateMessage } from "../dist/index.js";
+import { generate } from "../dist/scenarios/index.js";
+import { Pool } from "../dist/tracker/pool.js";
+import { type Case, loadCase } from "./support/cases.js";
+import { type Contender, openLptrack } from "./support/contender.js";
+import { openLockstep } from "./support/lockstep.js";
+import { AnswerLog, faultsIn } from "./support/referee.js";
+import { benchmark, progress, Sheet } from "./support/sheet.js";
+import { timeContender } from "./support/timing.js";
+
+const flags = benchmark("scale", "growth of time and memory with size")
+  .option("--factor <n>", "how many times as large", positiveNumber, 10)
+  .option("--limit <n>", "updates at each size", integerFrom(1), 300)
+  .option("--seed <n>", "of the generators", integerFrom(0), 1)
+  .parse()
+  .opts<{ factor: number; limit: number; seed: number; out?: string }>();
+const sheet = new Sheet("scale");
+
+/** Radians an update: so far that the point leaves its ball of near faces every time. */
+const SCANNING_TURN = 0.5;
+
+async function measureSize(name: string, scale: number) {
+  const scenario = await loadCase(name, { ...flags, scale });
+  progress(scenario.name);
+  const rows = Object.values(scenario.model.constraints ?? {});
+  const nonzeros = rows.reduce((sum, { terms = {} }) => sum + Object.keys(terms).length, 0);
+  const held: Contender[] = [];
+  let firstSolveMs = 0;
+  const open = (): Contender => {
+    const began = performance.now();
+    held[0] = openLptrack(scenario.model);
+    firstSolveMs = performance.now() - began;
+    return held[0];
+  };
+  // The small size comes first, and warms the code for the large one.
+  const { latencyMs, steps, log } = timeContender(scenario, open, scale === 1 ? 1000 : 0);
+  const withSolver = retainedBytes();
+  held.pop();
+  const bytes = withSolver - retainedBytes();
+  sheet.wrong(scenario.name, faultsIn(scenario, [log])[0]);
+  return { name: scenario.name, nonzeros, latencyMs, steps, firstSolveMs, bytes };
+}
+
+async function measureThreads(scenario: Case, threads: number) {
+  progress(`${scenario.name} on ${threads}`);
+  const pool = new Pool({ threads });
+  const { answer } = await openLockstep(pool, scenario.model);
+  const recorder = new Recorder();
+  const log = new AnswerLog();
+  const warmup = scenario.updates.length / 2;
+  for (const [index, update] of scenario.updates.entries()) {
+    const { solution, latencyMs } = await answer([update as UpdateMessage]);
+    if (index < warmup) continue;
+    recorder.record(latencyMs, solution.status);
+    log.add(solution.seq, solution);
+  }
+  await pool.close();
+  return { ...recorder.summary().latencyMs, log };
+}
+
+const pairs = [];
+for (const name of ["polytope-turning", "grid-1354"]) {
+  pairs.push({ name, sizes: [await measureSize(name, 1), await measureSize(name, flags.factor)] });
+}
+sheet.table(
+  ["scenario", "nonzeros", "mean ms", "p50", "p99", "steps", "load and first solve, s", "MB"],
+  pairs
+    .flatMap(({ sizes }) => sizes)
+    .map(({ name, nonzeros, latencyMs, steps, firstSolveMs, bytes }) => [
+      name,
+      ...[nonzeros, latencyMs.mean, latencyMs.p50, latencyMs.p99, steps, firstSolveMs / 1000].map(figure),
+      megabytes(bytes),
+    ]),
+);
+for (const { name, sizes } of pairs) {
+  const [small, large] = sizes;
+  const growth = large.nonzeros / small.nonzeros;
+  const factors = { time: large.latencyMs.mean / small.latencyMs.mean, memory: large.bytes / small.bytes };
+  for (const [what, factor] of Object.entries(factors)) {
+    sheet.target(
+      `${what} grows no more than the nonzeros, ${figure(growth)} times, like ${name}`,
+      figure(factor),
+      factor <= growth,
+    );
+  }
+}
+
+const faces = Math.ceil(20_000 * flags.factor);
+const sizes = { faces, turn: SCANNING_TURN, updates: flags.limit, seed: flags.seed };
+const scanning = scenarioOf(`${figure(faces)} faces`, generate("polytope", sizes));
+const runs = [await measureThreads(scanning, 1), await measureThreads(scanning, 2)];
+for (const faults of faultsIn(
+  scanning,
+  runs.map(({ log }) => log),
+))
+  sheet.wrong(scanning.name, faults);
+sheet.say(`On the pool, with ${scanning.name} and an objective that turns ${SCANNING_TURN} radians an update:`);
+sheet.table(
+  ["threads", "mean ms", "p50", "p99", "gain"],
+  runs.map(({ mean, p50, p99 }, k) => [`${k + 1}`, ...[mean, p50, p99, runs[0].mean / mean].map(figure)]),
+);
+
+sheet.save(
+  flags.out,
+  linePlot(
+    "Mean time per update against size",
+    { label: "nonzeros", log: true },
+    { label: "milliseconds", log: true },
+    pairs.map(({ name, sizes }) => ({
+      name: `like ${name}`,
+      points: sizes.map((size) => [size.nonzeros, size.latencyMs.mean]),
+    })),
+  ),
+);

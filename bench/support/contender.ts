@@ -1,0 +1,29 @@
+import type { ModelMessage, UpdateMessage } from "../../dist/index.js";
+import { Solver } from "../../dist/surface/solver.js";
+
+/** `x` and `duals` are in the order in which the variables and constraints were added. */
+export interface Answer {
+  status: string;
+  objective?: number;
+  x?: Float64Array;
+  duals?: Float64Array;
+  steps?: number;
+}
+
+/** A solver that has solved its first model, and takes named updates. */
+export interface Contender {
+  answer(update: UpdateMessage): Answer;
+  close(): void;
+}
+
+export function openLptrack(model: ModelMessage, options?: ConstructorParameters<typeof Solver>[1]): Contender {
+  const solver = new Solver(model, options);
+  solver.solve();
+  return {
+    answer(update) {
+      solver.update(update);
+      return solver.solve();
+    },
+    close() {},
+  };
+}

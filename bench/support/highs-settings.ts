@@ -1,0 +1,40 @@
+import type { Scenario } from "../../dist/bench/scenario.js";
+import type { UpdateMessage } from "../../dist/index.js";
+import { type HighsSetting, HotHighs } from "./highs.js";
+
+/** The options that move HiGHS's hot starts, in every combination. */
+const SETTINGS: HighsSetting[] = [1, 0, 4].flatMap((simplex_strategy) =>
+  [-1, 1].flatMap((simplex_dual_edge_weight_strategy) =>
+    [2, 0].map((simplex_scale_strategy) => ({
+      simplex_strategy,
+      simplex_dual_edge_weight_strategy,
+      simplex_scale_strategy,
+    })),
+  ),
+);
+
+/** Every setting plays as many updates as the first gets through in `trialMs`. They come back fastest first. */
+export function rankSettings({ model, updates }: Scenario, trialMs: number): HighsSetting[] {
+  const play = (setting: HighsSetting, count: number, limitMs: number) => {
+    const solver = new HotHighs(model, setting);
+    const began = performance.now();
+    let done = 0;
+    while (done < count && performance.now() - began < limitMs) solver.answer(updates[done++] as UpdateMessage);
+    const meanMs = (performance.now() - began) / done;
+    solver.close();
+    return { setting, done, meanMs };
+  };
+  const count = play(SETTINGS[0], updates.length, trialMs).done;
+  return SETTINGS.map((setting) => play(setting, count, 1.5 * trialMs))
+    .sort((a, b) => a.meanMs - b.meanMs)
+    .map(({ setting }) => setting);
+}
+
+export function describeSetting(setting: HighsSetting): string {
+  const words = [
+    { 0: "choose", 1: "dual", 4: "primal" }[setting.simplex_strategy],
+    setting.simplex_dual_edge_weight_strategy === 1 && "Devex",
+    setting.simplex_scale_strategy === 0 && "unscaled",
+  ];
+  return words.filter(Boolean).join(", ");
+}

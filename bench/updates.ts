@@ -1,0 +1,138 @@
+/** Time per update of `Solver` beside hot-started HiGHS and cold glpk.js, in one run. */
+import { Recorder } from "../dist/bench/measurement.js";
+import { linePlot } from "../dist/bench/plot.js";
+import { figure } from "../dist/bench/report.js";
+import { methodOption } from "../dist/cli/options.js";
+import { loadNetwork, type Method, type UpdateMessage } from "../dist/index.js";
+import { Model } from "../dist/model/model.js";
+import { addCaseOptions, type Case, type CaseFlags, loadCase } from "./support/cases.js";
+import { openLptrack } from "./support/contender.js";
+import { coldGlpk } from "./support/glpk.js";
+import { HotHighs, highsVersion } from "./support/highs.js";
+import { describeSetting, rankSettings } from "./support/highs-settings.js";
+import { AnswerLog, faultsIn } from "./support/referee.js";
+import { benchmark, progress, Sheet } from "./support/sheet.js";
+import { type Run, timeContender } from "./support/timing.js";
+
+interface Flags extends CaseFlags {
+  method: Method;
+  glpk: boolean;
+  highs: boolean;
+  quick?: boolean;
+  out?: string;
+}
+
+const command = addCaseOptions(benchmark("updates", "time per update beside HiGHS and glpk.js"))
+  .addOption(methodOption())
+  .option("--no-glpk", "leave out glpk.js")
+  .option("--no-highs", "leave out both peers")
+  .option("--quick", "shorter trials and warm-ups, one HiGHS setting, and no glpk.js")
+  .parse();
+const flags = command.opts<Flags>();
+const network = flags.method === "neural" ? await loadNetwork() : undefined;
+const WARMUP_MS = flags.quick ? 400 : 1000;
+const TRIAL_MS = flags.quick ? 60 : 250;
+/** So many of the trial's fastest settings run in full, and the best counts. */
+const FINALISTS = flags.quick ? 1 : 2;
+const GLPK_SAMPLE = { updates: 50, ms: 2000 };
+
+function timeHighs(scenario: Case): Run & { setting: string } {
+  const runs = rankSettings(scenario, TRIAL_MS)
+    .slice(0, FINALISTS)
+    .map((setting) => ({
+      ...timeContender(scenario, () => new HotHighs(scenario.model, setting), WARMUP_MS),
+      setting: describeSetting(setting),
+    }));
+  return runs.sort((a, b) => a.latencyMs.mean - b.latencyMs.mean)[0];
+}
+
+/** Updates spread evenly over the scenario: as many as the first solve says there is time for. */
+function timeGlpk({ model: first, updates }: Case): Run {
+  const model = new Model(first);
+  const warmed = performance.now();
+  coldGlpk(model);
+  const count = Math.min(GLPK_SAMPLE.updates, Math.max(3, GLPK_SAMPLE.ms / (performance.now() - warmed)));
+  const stride = Math.ceil(updates.length / count);
+  const recorder = new Recorder();
+  const log = new AnswerLog();
+  updates.forEach((update, index) => {
+    const began = performance.now();
+    model.apply(update as UpdateMessage);
+    if (index % stride !== 0) return;
+    const answer = coldGlpk(model);
+    recorder.record(performance.now() - began, "optimal");
+    log.add(index + 1, answer);
+  });
+  return { ...recorder.summary(), log };
+}
+
+async function measure(name: string) {
+  const scenario = await loadCase(name, flags);
+  const ours = timeContender(scenario, () => openLptrack(scenario.model, { method: flags.method, network }), WARMUP_MS);
+  const highs = flags.highs ? timeHighs(scenario) : undefined;
+  const glpk = flags.highs && flags.glpk && !flags.quick ? timeGlpk(scenario) : undefined;
+  const logs = [ours, highs, glpk].flatMap((run) => run?.log ?? []);
+  const [ourFaults, ...peerFaults] = faultsIn(scenario, logs);
+  sheet.wrong(scenario.name, ourFaults);
+  const ratio = (highs?.latencyMs.mean ?? Number.NaN) / ours.latencyMs.mean;
+  progress(`${scenario.name}: ${figure(ours.latencyMs.mean)} ms${highs ? `, ${figure(ratio)} times as fast` : ""}`);
+  return {
+    name: scenario.name,
+    ours: ours.latencyMs,
+    steps: ours.steps,
+    highs: highs?.latencyMs,
+    setting: highs?.setting ?? "",
+    glpk: glpk?.latencyMs,
+    ratio,
+    wrong: [ourFaults, ...peerFaults].map((faults) => faults.length).join(" / "),
+  };
+}
+
+const sheet = new Sheet("updates");
+const rows: Awaited<ReturnType<typeof measure>>[] = [];
+for (const name of command.processedArgs[0]) rows.push(await measure(name));
+
+const cells = (latency?: { mean: number; p50: number; p99: number }): string[] =>
+  [latency?.mean, latency?.p50, latency?.p99].map((ms) => figure(ms ?? Number.NaN));
+sheet.say(
+  `Milliseconds from a named update to x and duals, beside HiGHS ${highsVersion}. Wrong answers: ours / HiGHS's / GLPK's.`,
+);
+sheet.table(
+  ["scenario", "mean", "p50", "p99", "steps", "HiGHS mean", "p50", "p99", "ratio", "setting", "GLPK mean", "wrong"],
+  rows.map(({ name, ours, steps, highs, ratio, setting, glpk, wrong }) => [
+    name,
+    ...cells(ours),
+    figure(steps),
+    ...cells(highs),
+    figure(ratio),
+    setting,
+    cells(glpk)[0],
+    wrong,
+  ]),
+);
+
+if (flags.highs) {
+  const mean = Math.exp(rows.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / rows.length);
+  const least = rows.reduce((a, b) => (b.ratio < a.ratio ? b : a));
+  const turning = rows.find(({ name }) => name.includes("polytope-turning"));
+  const lowerTails = rows.filter(({ ours, highs }) => ours.p99 < (highs?.p99 ?? 0)).length;
+  sheet.target("a geometric mean of 8 times HiGHS", figure(mean), mean >= 8);
+  sheet.target("none under 2 times", `${figure(least.ratio)} on ${least.name}`, least.ratio >= 2);
+  if (turning) sheet.target("100 times on polytope-turning", figure(turning.ratio), turning.ratio >= 100);
+  sheet.target("a lower p99 on each", `${lowerTails} of ${rows.length}`, lowerTails === rows.length);
+}
+
+const sides = { ours: "lptrack", highs: "HiGHS, hot", glpk: "glpk.js, cold" };
+sheet.save(
+  flags.out,
+  linePlot(
+    "Mean time per update",
+    { label: "milliseconds", log: true },
+    { label: "", range: [-rows.length + 0.5, 0.5], ticks: rows.map(({ name }, k) => ({ at: -k, label: name })) },
+    Object.entries(sides).map(([side, name]) => ({
+      name,
+      marksOnly: true,
+      points: rows.map((row, k) => [row[side as keyof typeof sides]?.mean ?? Number.NaN, -k]),
+    })),
+  ),
+);

@@ -1,0 +1,56 @@
+import { isModel } from "../formats/scenario.js";
+import { loadNetwork } from "../learn/load.js";
+import type { Solution } from "../surface/solution.js";
+import { Solver } from "../surface/solver.js";
+import { isFinal } from "../tracker/protocol.js";
+import { type Measurement, Recorder, retainedBytes } from "./measurement.js";
+import type { Scenario } from "./scenario.js";
+import type { RunSettings } from "./settings.js";
+
+/** Times `update` and `solve`, back to back on this thread. Memory is what the solver holds at the end. */
+export async function measureSolver(scenario: Scenario, settings: RunSettings): Promise<Measurement> {
+  const { budgetMs, method, image, fields, warmupMs, onProgress } = settings;
+  const options = { method, image, network: method === "neural" ? await loadNetwork(settings.network) : undefined };
+  const start = (): Solver => {
+    const solver = new Solver(scenario.model, options);
+    solver.solve();
+    return solver;
+  };
+  const answer = (solver: Solver, message: Scenario["updates"][number]): [Solver, Solution] => {
+    if (isModel(message)) solver = new Solver(message, options);
+    else solver.update(message);
+    return [solver, solver.solve({ budgetMs, fields })];
+  };
+
+  warmUp(scenario, warmupMs, start, (solver, message) => answer(solver, message)[0]);
+  const recorder = new Recorder(budgetMs);
+  const held = { solver: start() as Solver | undefined };
+  scenario.updates.forEach((message, index) => {
+    const began = performance.now();
+    const [solver, { status, steps }] = answer(held.solver as Solver, message);
+    recorder.record(performance.now() - began, status);
+    recorder.steps += steps + (isFinal(status) ? 0 : solver.solve().steps);
+    held.solver = solver;
+    onProgress?.(index + 1);
+  });
+  const withSolver = retainedBytes();
+  held.solver = undefined;
+  return recorder.summary(Math.max(0, withSolver - retainedBytes()));
+}
+
+/** Plays the scenario, again if need be, until its updates have taken `ms`, so that the code is compiled. */
+export function warmUp<T>(
+  { updates }: Scenario,
+  ms: number,
+  start: () => T,
+  answer: (solver: T, message: Scenario["updates"][number]) => T,
+): void {
+  for (let left = ms; left > 0; ) {
+    const opened = performance.now();
+    let solver = start();
+    const began = performance.now();
+    for (let k = 0; k < updates.length && performance.now() - began < left; k++) solver = answer(solver, updates[k]);
+    // Starting counts a little, or a large model with few updates would be started for ever.
+    left -= performance.now() - began + (began - opened) / 2;
+  }
+}
