@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createWriteStream } from "node:fs";
 import { realpath, rename, rm, stat } from "node:fs/promises";
-import { Readable, type Writable } from "node:stream";
+import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import { explainSystemFault } from "../formats/bytes.js";
@@ -16,8 +16,6 @@ export class BufferedOutput {
   private text = "";
   private timer: NodeJS.Immediate | undefined;
 
-  constructor(private readonly stream: Writable = process.stdout) {}
-
   write(text: string): void {
     this.text += text;
     if (this.text.length >= CHUNK_LENGTH) this.flush();
@@ -27,21 +25,21 @@ export class BufferedOutput {
   flush(): void {
     clearImmediate(this.timer);
     this.timer = undefined;
-    if (this.text !== "") this.stream.write(this.text);
+    if (this.text !== "") process.stdout.write(this.text);
     this.text = "";
   }
+}
 
-  /** A promise to wait for if the reader has fallen behind, so that output cannot pile up in memory. */
-  get backlog(): Promise<unknown> | undefined {
-    return this.stream.writableNeedDrain ? once(this.stream, "drain") : undefined;
-  }
+/** A promise to wait for if the reader has fallen behind, so that output cannot pile up in memory. */
+export function backlog(): Promise<unknown> | undefined {
+  return process.stdout.writableNeedDrain ? once(process.stdout, "drain") : undefined;
 }
 
 /** Writes lines to standard output, or to a file that appears whole or not at all, gzipped if its name says so. */
 export async function writeLines(lines: Lines, path = "-"): Promise<void> {
   const text = Readable.from(chunksOf(lines, path === "-" && process.stdout.isTTY));
   if (path === "-") {
-    for await (const chunk of text) if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
+    for await (const chunk of text) if (!process.stdout.write(chunk)) await backlog();
     return;
   }
   // A link is followed, and a device or a pipe is written to, not replaced.

@@ -6,10 +6,13 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
+export const CLEAR_LINE = "\r\x1b[K";
+
 export function warn(text: string): void {
-  process.stderr.write(`lptrack: warning: ${printable(text)}\n`);
+  complain(`warning: ${text}`);
 }
 
+/** On a terminal it takes the place of a line of progress, if one is there. */
 export function complain(text: string): void {
-  process.stderr.write(`lptrack: ${printable(text)}\n`);
+  process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ""}lptrack: ${printable(text)}\n`);
 }
