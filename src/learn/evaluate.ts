@@ -21,7 +21,7 @@ export interface Accuracy {
   path: Score;
 }
 
-type Proposer = Pick<Network, "propose">;
+export type Proposer = Pick<Network, "propose">;
 
 /** Scores a network on `count` corners of each kind, from polytopes that no training uses. */
 export function evaluate(network: Proposer, dimension: number, count: number, seed = 0): Accuracy {

@@ -1,4 +1,5 @@
 import type { LocalImage } from "../image/local-image.js";
+import { InputError } from "../model/errors.js";
 import type { Method } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Climber } from "./climber.js";
@@ -17,4 +18,11 @@ export function chooseMethod(_model: Model): Rule {
 export function createClimber(rule: Rule, model: Model, image?: LocalImage, network?: Network): Climber | undefined {
   if (rule === "edge") return undefined;
   return rule === "neural" && network ? new NeuralClimber(model, image, network) : new FaceClimber(model, image);
+}
+
+/** Refuses a first model that an image network is not for. If variables come or go later, `face` steps in. */
+export function checkNetwork({ kind, dimension }: Network, { variables }: Model): void {
+  if (dimension === undefined || dimension === variables.count) return;
+  const reason = `this ${kind} network is for ${dimension} variables and the model has ${variables.count}; a faces network serves any number`;
+  throw new InputError("bad-value", reason, "network");
 }

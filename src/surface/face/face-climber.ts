@@ -3,7 +3,7 @@ import type { Model } from "../../model/model.js";
 import type { Budget } from "../budget.js";
 import type { Climber, ClimbOutcome } from "../climber.js";
 import { ConeProjection } from "./cone-projection.js";
-import { Lookout } from "./lookout.js";
+import { GRAZING, Lookout } from "./lookout.js";
 import { NearLookout } from "./near-lookout.js";
 import { WorkingSet } from "./working-set.js";
 
@@ -103,6 +103,8 @@ export class FaceClimber implements Climber {
       if (moves) return "moved";
       if (holds) return "turned";
     }
+    // Rounding in an entry that should be zero would, over an endless way, cross a face.
+    for (const [slot, rate] of this.ray.entries()) if (Math.abs(rate) <= GRAZING) this.ray[slot] = 0;
     return "unbounded";
   }
 
