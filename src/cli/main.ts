@@ -8,7 +8,9 @@ import { generateCommand } from "./generate.js";
 import { examples } from "./options.js";
 import { publishCommand } from "./publish.js";
 import { recordCommand } from "./record.js";
+import { replayCommand } from "./replay.js";
 import { serveCommand } from "./serve.js";
+import { solveCommand } from "./solve.js";
 import { complain } from "./terminal.js";
 import { trainCommand } from "./train.js";
 import { watchCommand } from "./watch.js";
@@ -18,7 +20,8 @@ const EXIT_BAD_INPUT = 2;
 
 /** In the order of --help. */
 const commands: Command[] = [
-  // One command a line.
+  solveCommand(),
+  replayCommand(),
   serveCommand(),
   watchCommand(),
   publishCommand(),

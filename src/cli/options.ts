@@ -1,8 +1,10 @@
 /** The flags that several commands share, so that each is spelt, checked and explained once. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ScenarioOptions } from "../formats/options.js";
+import { InputError } from "../model/errors.js";
 import { FIELDS, type Field, METHODS, type Method } from "../model/messages.js";
 import { didYouMean } from "../model/suggest.js";
+import type { SolverOptions } from "../surface/options.js";
 import { warn } from "./terminal.js";
 
 export interface SolverFlags {
@@ -18,6 +20,13 @@ export interface FieldFlags {
   fields?: Field[];
 }
 
+export type OutputFormat = "table" | "json" | "csv";
+
+export interface FormatFlags {
+  format?: OutputFormat;
+  json?: boolean;
+}
+
 export type InputFlags = Omit<ScenarioOptions, "onWarning">;
 
 /** `--budget`, `--method`, `--network`, `--image-radius` and `--image-density`. */
@@ -25,7 +34,7 @@ export function addSolverOptions(command: Command, defaultBudget = Infinity): Co
   return command
     .addOption(budgetOption(defaultBudget))
     .addOption(methodOption())
-    .option("--network <file>", "a trained network for --method neural, in place of the shipped one")
+    .option("--network <file>", "for --method neural: a file from lptrack train, or a shipped network's name")
     .option("--image-radius <r>", "half the side of the image field, in the variables' units", positiveNumber)
     .option("--image-density <n>", "points of the image field along each axis", integerFrom(2, 1024));
 }
@@ -61,6 +70,35 @@ export function fieldsOption(): Option {
   return new Option("--fields <a,b>", `parts of a result: ${FIELDS.join(", ")}, or none (default: x)`).argParser(
     parseFields,
   );
+}
+
+export function startOption(): Option {
+  return new Option("--start <x=0,y=1>", "the first point").argParser(parseStart);
+}
+
+/** `--format` and its short form `--json`. */
+export function addFormatOptions(command: Command, formats: OutputFormat[]): Command {
+  return command
+    .addOption(new Option("--format <name>", "how to print (default: table on a terminal, else json)").choices(formats))
+    .addOption(new Option("--json", "the same as --format json").conflicts("format"));
+}
+
+export function outputFormatOf({ format, json }: FormatFlags): OutputFormat {
+  return format ?? (json || !process.stdout.isTTY ? "json" : "table");
+}
+
+/** What a `Solver` takes, with the network loaded if the method needs one. */
+export async function solverOptionsOf(flags: SolverFlags): Promise<SolverOptions> {
+  const { method, network } = flags;
+  const options = { method, image: imageOptionsOf(flags) };
+  if (method !== "neural") {
+    if (network !== undefined) throw new InputError("bad-value", "it goes with --method neural", "--network");
+    return options;
+  }
+  const { loadNetwork } = await import("../learn/load.js");
+  const loaded = await loadNetwork(network);
+  process.stderr.write(`TensorFlow.js backend: ${loaded.backend}\n`);
+  return { ...options, network: loaded };
 }
 
 /** What `readModel` and `readScenario` take, with warnings going to standard error. */
@@ -112,4 +150,11 @@ function parseFields(text: string): Field[] {
   if (unknown === undefined) return fields as Field[];
   const hint = didYouMean(unknown, FIELDS) || `; the fields are ${FIELDS.join(", ")}.`;
   throw new InvalidArgumentError(`There is no field ${JSON.stringify(unknown)}${hint}`);
+}
+
+/** A name may hold commas and equals signs, as in `flow[1,2]=5`: only a number ends a pair. */
+function parseStart(text: string): Record<string, number> {
+  const pairs = [...text.matchAll(/\s*(.+?)\s*=\s*([+-]?[\d.]+(?:e[+-]?\d+)?)\s*(?:,|$)/giy)];
+  if (pairs.map(([pair]) => pair).join("") !== text) throw new InvalidArgumentError("Expected pairs such as x=0,y=1.");
+  return Object.fromEntries(pairs.map(([, name, value]) => [name, finiteNumber(value)]));
 }

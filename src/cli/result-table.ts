@@ -5,6 +5,8 @@ import { CLEAR_LINE } from "./terminal.js";
 type Screen = Pick<NodeJS.WriteStream, "write"> & Partial<NodeJS.WriteStream>;
 
 const REDRAW_MS = 50;
+/** Under one header, so that a model whose names keep changing does not fill the screen with headers. */
+const FEWEST_ROWS = 10;
 const VALUE_WIDTH = 10;
 const LONGEST_HEADING = 16;
 
@@ -51,10 +53,11 @@ export class LiveTable {
 
   private needsHeader(result: ResultMessage, time: string): boolean {
     const { shown, screen } = this;
-    if (this.rowsUnderHeader >= (screen.rows ? Math.max(10, screen.rows - 3) : Number.MAX_VALUE)) return true;
+    if (this.rowsUnderHeader >= (screen.rows ? Math.max(FEWEST_ROWS, screen.rows - 3) : Number.MAX_VALUE)) return true;
     if (time.length > this.timeWidth) return true;
-    const hasValues = result.x !== undefined || result.duals !== undefined;
-    return hasValues && shown.length + this.hidden === 0 && this.candidates(result).length > 0;
+    const isGone = shown.some(({ field, name }) => result[field] && !Object.hasOwn(result[field], name));
+    if (isGone && this.rowsUnderHeader >= FEWEST_ROWS) return true;
+    return shown.length + this.hidden === 0 && this.candidates(result).length > 0;
   }
 
   private addHeader(result: ResultMessage, time: string): void {

@@ -11,6 +11,8 @@ import { NumberReader } from "./numbers.js";
 import { RowSplitter, type TableRow } from "./rows.js";
 import { TimeReader } from "./times.js";
 
+const MOST_WAITING_ROWS = 100_000;
+
 /** The rows of a table as updates of `model`, as they arrive. */
 export async function* readCsvUpdates(
   source: Source,
@@ -25,10 +27,11 @@ export async function* readCsvUpdates(
   for await (const lines of readLines(source, { ...options, expectedNames })) {
     const rows = splitter.split(lines);
     table ??= begin();
-    if (table) yield* table.read(rows);
+    if (table) yield* table.read(rows, source !== "-");
   }
   splitter.end();
   table ??= begin();
+  if (table) yield* table.read([], false);
 }
 
 function hasTarget(heading: string, model: Model): boolean {
@@ -44,6 +47,7 @@ class Table {
   private readonly columns: (Target | "t" | undefined)[];
   private readonly numbers: NumberReader;
   private readonly times: TimeReader;
+  private waiting: TableRow[] = [];
   private readonly warned = new Set<string>();
 
   constructor(
@@ -63,18 +67,26 @@ class Table {
     }
   }
 
-  *read(rows: TableRow[]): Generator<ScenarioEntry> {
-    // A later row may settle what an earlier one leaves in doubt.
-    for (const { cells } of rows) {
+  /** With `mayWait`, a row that is in doubt waits for later rows to settle it. A live stream is refused at once instead. */
+  *read(newRows: TableRow[], mayWait: boolean): Generator<ScenarioEntry> {
+    for (const { cells } of newRows) {
       for (const [k, cell] of cells.entries()) {
         if (this.columns[k] === "t") this.times.notice(cell);
         if (this.columns[k]) this.numbers.notice(cell);
       }
     }
-    for (const row of rows) {
+    const rows = this.waiting.concat(newRows);
+    this.waiting = [];
+    for (const [k, row] of rows.entries()) {
       // Files that were joined repeat their header.
-      if (this.header.cells.every((heading, k) => heading === (row.cells[k] ?? ""))) continue;
-      yield { message: this.updateOf(row), file: this.file, line: row.line };
+      if (this.header.cells.every((heading, column) => heading === (row.cells[column] ?? ""))) continue;
+      try {
+        yield { message: this.updateOf(row), file: this.file, line: row.line };
+      } catch (error) {
+        if (!mayWait || (error as InputError).code !== "ambiguous" || rows.length > MOST_WAITING_ROWS) throw error;
+        this.waiting = rows.slice(k);
+        return;
+      }
     }
   }
 

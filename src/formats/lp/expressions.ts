@@ -1,7 +1,7 @@
 import { didYouMean } from "../../model/suggest.js";
 import { quote } from "../file-error.js";
 import { type ModelBuilder, parseNumber } from "../model-builder.js";
-import { KEYWORDS, keywordAhead } from "./keywords.js";
+import { keywordAhead, RESERVED } from "./keywords.js";
 import type { Token, Tokens } from "./tokens.js";
 
 export interface Expression {
@@ -52,7 +52,7 @@ export class Expressions {
     if (kind === "symbol" && "[^*".includes(text)) return model.unsupported("quadratic terms");
     if (kind === "symbol" && text.endsWith("->")) return model.unsupported("indicator constraints");
     const got = kind === "end" ? "the end of the file" : quote(kind === "label" ? `${text}:` : text);
-    const hint = HINTS.get(text) ?? (startsLine && kind === "name" ? didYouMean(text, KEYWORDS) : "");
+    const hint = HINTS.get(text) ?? (startsLine && kind === "name" ? didYouMean(text, RESERVED) : "");
     return model.fault(`expected ${expected}, got ${got}${hint}`);
   }
 
@@ -69,7 +69,8 @@ export class Expressions {
         return;
       }
     }
-    if (tokens.peek().kind !== "name") throw this.unexpected("a number or a variable");
+    if (tokens.peek().kind !== "name" || (ending === "line" && this.isHeading()))
+      throw this.unexpected("a number or a variable");
     const { name } = model.column(tokens.take().text);
     const coefficient = (sum.terms.get(name) ?? 0) + factor;
     if (!Number.isFinite(coefficient))
@@ -83,6 +84,11 @@ export class Expressions {
     if (ending === "comparison") return true;
     if (ending === "keyword") return !this.endsObjective();
     return !startsLine && (this.model.columns.has(text) || !keywordAhead(this.tokens));
+  }
+
+  private isHeading(): boolean {
+    const { text, startsLine } = this.tokens.peek();
+    return startsLine && !this.model.columns.has(text) && keywordAhead(this.tokens) !== undefined;
   }
 
   /** `gen` and `st` are good names for variables. Such a word is a keyword here only if it begins a line or is two. */

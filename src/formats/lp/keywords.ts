@@ -17,14 +17,12 @@ const SPELLINGS = {
 
 export type Section = keyof typeof SPELLINGS;
 
-export const KEYWORDS = Object.values(SPELLINGS).flat();
-
 const SECTIONS = new Map(
   Object.entries(SPELLINGS).flatMap(([section, spellings]) => spellings.map((words) => [words, section as Section])),
 );
 
 /** The words with which a keyword can begin. */
-export const RESERVED = new Set(KEYWORDS.map((keyword) => keyword.split(" ")[0]));
+export const RESERVED = new Set(Array.from(SECTIONS.keys(), (keyword) => keyword.split(" ")[0]));
 
 export interface Keyword {
   section: Section;

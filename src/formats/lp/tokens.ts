@@ -6,7 +6,7 @@ export interface Token {
   startsLine: boolean;
 }
 
-const LETTERS = String.raw`[^\s+\-−*^:<>=≤≥[\]]`;
+const LETTERS = String.raw`[^\s+\-−*^:;<>=≤≥[\]]`;
 /** Inside a name, square brackets hold an index, as in `flow[1,-2]`. Elsewhere they open a quadratic part. */
 const TOKEN = new RegExp(
   [
@@ -14,7 +14,7 @@ const TOKEN = new RegExp(
     "(?<sign>[+\\-−])",
     "(?<comparison><=?|>=?|=[<>=]?|[≤≥])",
     String.raw`(?<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)`,
-    String.raw`(?<name>${LETTERS}+(?:\[[^\s[\]]*\]|[[\]]|${LETTERS}+){0,1000})(?<colon>\s*:)?`,
+    String.raw`(?<name>${LETTERS}+(?:\[[^\s[\]]*\]|[[\]]|;(?=\S)|${LETTERS}+){0,1000})(?<colon>\s*:)?`,
   ].join("|"),
   "g",
 );

@@ -1,0 +1,13 @@
+// Writes the JSON Schema of each message to dist/schemas/NAME.json.
+import { mkdirSync, writeFileSync } from "node:fs";
+import { z } from "zod";
+import { SCHEMAS } from "../../dist/formats/schemas.js";
+
+mkdirSync("dist/schemas", { recursive: true });
+for (const [name, schema] of Object.entries(SCHEMAS)) {
+  // Draft 7 is the one that every validator and editor reads.
+  const json = z.toJSONSchema(schema.meta({ ...schema.meta(), title: `lptrack ${name} message` }), {
+    target: "draft-7",
+  });
+  writeFileSync(`dist/schemas/${name}.json`, `${JSON.stringify(json, null, 2)}\n`);
+}

@@ -1,0 +1,70 @@
+import { Command } from "commander";
+import { readScenario } from "../formats/scenario.js";
+import { NumericalError } from "../model/errors.js";
+import { counted } from "./cells.js";
+import {
+  addFormatOptions,
+  addScenarioOptions,
+  addSolverOptions,
+  examples,
+  type FieldFlags,
+  type FormatFlags,
+  fieldsOption,
+  type InputFlags,
+  outputFormatOf,
+  positiveNumber,
+  readOptionsOf,
+  type SolverFlags,
+  solverOptionsOf,
+  startOption,
+} from "./options.js";
+import { csvPrinter, jsonPrinter, tablePrinter } from "./result-printers.js";
+
+interface ReplayFlags extends SolverFlags, FieldFlags, FormatFlags, InputFlags {
+  start?: Record<string, number>;
+  speed?: number;
+}
+
+export function replayCommand(): Command {
+  const command = new Command("replay")
+    .summary("answer every update of a scenario in turn")
+    .description(
+      "Answer every update of a scenario in turn: a table on a terminal, one result message a line when piped. " +
+        "With a budget, a late answer is followed by the final one.",
+    )
+    .argument("<scenario>", "JSON Lines or a model file, gzipped or not, or - for standard input")
+    .option("--speed <factor>", "keep the recorded pace, times this (default: no waiting)", positiveNumber)
+    .addOption(fieldsOption())
+    .addOption(startOption());
+  addScenarioOptions(addSolverOptions(addFormatOptions(command, ["table", "json", "csv"])));
+  return command
+    .addHelpText(
+      "after",
+      examples(
+        "lptrack replay day.jsonl --speed 1",
+        "lptrack replay day.jsonl.gz --budget 0.5 --fields x,duals > results.jsonl",
+        "lptrack replay plant.lp --updates readings.csv --format csv > results.csv",
+        "lptrack generate grid | lptrack replay -",
+      ),
+    )
+    .action(replay);
+}
+
+async function replay(path: string, flags: ReplayFlags): Promise<void> {
+  const { Replayer } = await import("./replayer.js");
+  const { fields = ["x"], budget: budgetMs, speed = Infinity, start } = flags;
+  const input = readOptionsOf(flags);
+  const solver = { ...(await solverOptionsOf(flags)), start };
+  const printer = await { json: jsonPrinter, table: tablePrinter, csv: csvPrinter }[outputFormatOf(flags)](
+    fields,
+    path,
+    input,
+  );
+  const replayer = new Replayer(printer, { solver, fields, budgetMs, speed });
+  try {
+    await replayer.play(readScenario(path, input));
+  } finally {
+    printer.close();
+  }
+  if (replayer.failures > 0) throw new NumericalError(`${counted(replayer.failures, "update")} got no answer`);
+}

@@ -1,0 +1,126 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { describePlace, locate } from "../formats/file-error.js";
+import { isModel, openingModel, type ScenarioEntry } from "../formats/scenario.js";
+import { NumericalError } from "../model/errors.js";
+import type { Field } from "../model/messages.js";
+import type { SolverOptions } from "../surface/options.js";
+import type { Solution } from "../surface/solution.js";
+import { Solver } from "../surface/solver.js";
+import { backlog } from "./output.js";
+import type { ResultPrinter } from "./result-printers.js";
+import { complain } from "./terminal.js";
+
+export interface ReplayOptions {
+  solver: SolverOptions;
+  fields: Field[];
+  budgetMs: number;
+  /** Times the recorded pace; Infinity for no waiting. */
+  speed: number;
+}
+
+/** After this long without an update, the solver may spend as long again on upkeep. */
+const IDLE_MS = 1;
+
+/** Answers every message of a scenario in turn. */
+export class Replayer {
+  /** How many messages got no answer, because none could be proved. */
+  failures = 0;
+  private solver: Solver | undefined;
+  private seq = -1;
+
+  constructor(
+    private readonly printer: ResultPrinter,
+    private readonly options: ReplayOptions,
+  ) {}
+
+  async play(entries: AsyncIterable<ScenarioEntry>): Promise<void> {
+    const pace = new Pace(this.options.speed);
+    const idle = setTimeout(() => this.useIdleTime(), IDLE_MS);
+    try {
+      for await (const entry of entries) {
+        const wait = backlog();
+        if (wait) await wait;
+        const due = pace.dueTime(entry.message.t);
+        // A timer can neither wait for a month nor be trusted not to fire early.
+        while (due > 0 && due > performance.now()) await sleep(Math.min(due - performance.now(), 2 ** 30));
+        this.answer(entry);
+        idle.refresh();
+      }
+    } finally {
+      clearTimeout(idle);
+    }
+  }
+
+  private answer(entry: ScenarioEntry): void {
+    const { budgetMs, fields } = this.options;
+    const arrival = performance.now();
+    const solver = this.apply(entry);
+    const print = (solution: Solution) => {
+      const { variableNames, constraintNames } = solver;
+      solution.seq = this.seq;
+      this.printer.print({ solution, variableNames, constraintNames, latencyMs: performance.now() - arrival });
+      if (budgetMs !== Infinity) this.printer.flush();
+    };
+    try {
+      const solution = solver.solve({ budgetMs: Math.max(0, arrival + budgetMs - performance.now()), fields });
+      print(solution);
+      if (solution.status === "feasible" || solution.status === "searching") print(solver.solve({ fields }));
+    } catch (error) {
+      if (!(error instanceof NumericalError)) throw error;
+      this.failures++;
+      complain(`${describePlace(entry)}: no answer for seq ${this.seq}: ${error.message}`);
+    }
+  }
+
+  private apply(entry: ScenarioEntry): Solver {
+    try {
+      if (this.solver && !isModel(entry.message)) this.solver.update(entry.message);
+      else {
+        // A first solve can be long, and results that are ready should not wait for it.
+        this.printer.flush();
+        const { start, ...lasting } = this.options.solver;
+        this.solver = new Solver(openingModel(entry), this.solver ? lasting : { ...lasting, start });
+      }
+    } catch (error) {
+      throw locate(error, entry);
+    }
+    this.seq++;
+    return this.solver;
+  }
+
+  private useIdleTime(): void {
+    this.printer.flush();
+    try {
+      this.solver?.prepare({ budgetMs: IDLE_MS });
+    } catch (error) {
+      // The next solve either recovers or reports it.
+      if (!(error instanceof NumericalError)) throw error;
+    }
+  }
+}
+
+/** A first `t` beyond this is a reading of some wall clock, not the time since the model. */
+const LONGEST_LEAD_IN_MS = 10_000;
+
+/** Maps the scenario's clock onto ours. */
+export class Pace {
+  private lastT: number | undefined;
+  private due: number | undefined;
+
+  constructor(
+    private readonly speed: number,
+    private readonly now: () => number = () => performance.now(),
+  ) {}
+
+  /** When the next message is due. One with no `t`, or with an earlier one than the last, is due with the last. */
+  dueTime(t: unknown): number {
+    if (this.speed === Infinity) return 0;
+    const isFirst = this.due === undefined;
+    this.due ??= this.now();
+    if (typeof t !== "number" || !Number.isFinite(t)) return this.due;
+    const since = this.lastT ?? (isFirst || t > LONGEST_LEAD_IN_MS ? t : 0);
+    this.lastT = t;
+    this.due += Math.max(0, t - since) / this.speed;
+    return this.due;
+  }
+}

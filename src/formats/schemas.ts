@@ -1,0 +1,140 @@
+/** The messages' shapes, from which the build writes JSON Schemas. Nothing imports this at run time: `Model` checks by hand, for speed. */
+import { z } from "zod";
+import { MESSAGE_VERSION, type ModelMessage, type ResultMessage, type UpdateMessage } from "../model/messages.js";
+
+const name = z.string().min(1);
+const count = z.int().min(0);
+const byName = <T extends z.ZodType>(value: T) => z.record(name, value);
+const bound = z.number().nullable();
+const sense = z.enum(["min", "max"]);
+const version = z.literal(MESSAGE_VERSION);
+const t = z.number().describe("Milliseconds on the source's clock.");
+
+const variables = byName(
+  z.strictObject({
+    cost: z.number().optional().describe("Default 0."),
+    min: bound.optional().describe("Default 0; null is no bound."),
+    max: bound.optional().describe("Default null, which is no bound."),
+  }),
+);
+
+const constraints = byName(
+  z.strictObject({
+    terms: byName(z.number()).optional().describe("Coefficients by variable. In an update, 0 deletes the term."),
+    min: bound.optional().describe("Default null, which is no bound."),
+    max: bound.optional().describe("Default null, which is no bound."),
+  }),
+);
+
+const common = {
+  version: version.optional(),
+  id: z.string().optional().describe("Comes back in the ack or the error."),
+  t: t.optional(),
+  offset: z.number().optional().describe("A constant in the objective."),
+  variables: variables.optional(),
+  constraints: constraints.optional(),
+};
+
+const nameSet = z.looseObject({ constraints: z.array(name), variables: z.array(name) });
+const vector = byName(z.number());
+
+const model = z
+  .strictObject({ type: z.literal("model").optional(), name: z.string().optional(), sense, ...common })
+  .describe("A linear program, in the user's own names.") satisfies z.ZodType<ModelMessage>;
+
+const update = z
+  .strictObject({
+    type: z.literal("update").optional(),
+    remove: z.strictObject({ variables: z.array(name).optional(), constraints: z.array(name).optional() }).optional(),
+    add: z.strictObject({ variables: variables.optional(), constraints: constraints.optional() }).optional(),
+    sense: sense.optional(),
+    ...common,
+  })
+  .describe(
+    "An edit that applies whole or not at all, in the order remove, add, change.",
+  ) satisfies z.ZodType<UpdateMessage>;
+
+// What lptrack sends is loose: later versions may add keys.
+
+const result = z
+  .looseObject({
+    type: z.literal("result"),
+    seq: count.describe("0 for the first model, then one more with each accepted update or later model."),
+    t: t.optional(),
+    status: z.enum(["optimal", "feasible", "searching", "infeasible", "unbounded"]),
+    objective: z.number().optional(),
+    bound: z.number().optional().describe("Proved: no feasible point is better."),
+    x: vector.optional(),
+    duals: vector.optional().describe("The change of the objective per unit of a constraint's bound."),
+    reducedCosts: vector.optional(),
+    ray: vector.optional().describe("With unbounded: a direction of endless gain from x."),
+    conflict: nameSet.optional().describe("With infeasible: constraints and bounds that cannot hold together."),
+    active: nameSet.optional().describe("The constraints and bounds that x lies on."),
+    path: z.array(vector).optional().describe("The points visited for this result, first to last."),
+    image: z
+      .looseObject({
+        size: count,
+        radius: z.number(),
+        axes: z.array(vector),
+        offsets: z.array(z.number().nullable()),
+        beyondWall: z.array(z.boolean()),
+      })
+      .optional()
+      .describe("The surface around x, sampled on a square grid across the objective."),
+    steps: count,
+    networkSteps: count.optional(),
+    recoveries: count.optional(),
+    solveMs: z.number(),
+    latencyMs: z.number(),
+    delta: z.literal(true).optional().describe("The vectors hold only what changed since the result before."),
+    removed: nameSet.optional().describe("With delta: names that have left the vectors."),
+  })
+  .describe("The answer for the model as it stood at seq.") satisfies z.ZodType<ResultMessage>;
+
+const hello = z
+  .looseObject({
+    type: z.literal("hello"),
+    version,
+    feed: name,
+    seq: count.nullable().describe("null while the feed has no model."),
+  })
+  .describe("The first message on a feed's socket.");
+
+const id = z.string().optional().describe("The id of the message that this one answers.");
+
+const ack = z.looseObject({ type: z.literal("ack"), id, seq: count }).describe("A model or an update was accepted.");
+
+const error = z
+  .looseObject({
+    type: z.literal("error"),
+    id,
+    code: z.string().describe("A stable word for the kind of fault."),
+    message: z.string(),
+    path: z.string().describe("The field at fault; empty for the message as a whole."),
+  })
+  .describe("A message was refused, and the feed is as it was.");
+
+const fault = z
+  .looseObject({ type: z.literal("fault"), seq: count, code: z.string(), message: z.string() })
+  .describe("There is no result for seq. The feed goes on.");
+
+const entry = z
+  .looseObject({
+    type: z.literal("entry"),
+    seq: count,
+    at: z.number().describe("When the server accepted it, in milliseconds since 1970."),
+    message: z.union([model, update]),
+  })
+  .describe("An accepted message, for subscribers who asked for them.");
+
+const playback = z
+  .looseObject({
+    type: z.literal("playback"),
+    paused: z.boolean().optional(),
+    speed: z.number().positive().optional(),
+    loop: z.boolean().optional(),
+    ended: z.boolean().optional(),
+  })
+  .describe("The state of a scenario that a server plays; from a client, a change of paused or speed.");
+
+export const SCHEMAS = { model, update, result, hello, ack, error, fault, entry, playback };

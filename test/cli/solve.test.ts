@@ -1,0 +1,65 @@
+import { expect, test } from "vitest";
+import { modelIndex, modelPath } from "../support/corpus.js";
+import { jsonLines, lptrack, scratch } from "./run.js";
+
+const file = scratch();
+
+test("piped, the answer is one result message with the fields that were asked for", async () => {
+  const { code, stdout, stderr } = await lptrack(["solve", "scenarios/plant.mps", "--fields", "duals"]);
+  const [result, ...others] = jsonLines(stdout);
+  expect([code, stderr, others, result.x]).toEqual([0, "", [], undefined]);
+  expect(result).toMatchObject({ seq: 0, objective: expect.closeTo(2240, 6), duals: { labour: expect.closeTo(4, 6) } });
+});
+
+test("the table shows values, bounds and prices", async () => {
+  const { stdout } = await lptrack(["solve", "scenarios/plant.lp", "--format", "table"]);
+  expect(stdout).toContain("optimal: maximum 2240\n");
+  expect(stdout).toMatch(/^shelves +20 +2 +20 +60 +2$/m);
+  expect(stdout).toMatch(/^labour +450 +450 +4$/m);
+});
+
+test("--start sets the first point of the path, and a name in it may hold commas", async () => {
+  const input = "max\n y\nst\n x[1,2] + 2 y <= 2\n 2 x[1,2] + y <= 2\nend";
+  const args = ["solve", "-", "--json", "--method", "face", "--start", "x[1,2]=1, y=0", "--fields", "path"];
+  const [{ path }] = jsonLines((await lptrack(args, { input })).stdout);
+  expect(path.map((point) => point["x[1,2]"])).toEqual([1, expect.closeTo(2 / 3, 9), expect.closeTo(0, 9)]);
+});
+
+test.each([
+  ["infeasible", "min\n x\nst\n low: x >= 2\n high: x <= 1\nend"],
+  ["unbounded", "max\n x\nst\n x >= 2\nend"],
+])("an %s model is an answer", async (status, input) => {
+  const { code, stdout } = await lptrack(["solve", "-"], { input });
+  expect([code, JSON.parse(stdout).status]).toEqual([0, status]);
+});
+
+test("integers are refused until --relax is given, and warnings stay off standard output", async () => {
+  const path = file("whole.lp", "max\n x\nst\n 2 x <= 7\ngeneral\n x\n");
+  expect(await lptrack(["solve", path])).toMatchObject({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringContaining(":6: "),
+  });
+  const { stdout, stderr } = await lptrack(["solve", path, "--relax"]);
+  expect([JSON.parse(stdout).objective, stderr]).toEqual([3.5, expect.stringContaining("warning")]);
+});
+
+test.each([
+  [["solve", "absent.lp"], "absent.lp: there is no such file"],
+  [["solve", "scenarios/plant-readings.csv"], "--updates"],
+  [["solve", "scenarios/plant.lp", "--budget", "soon"], "Expected milliseconds"],
+  [["solve", "scenarios/plant.lp", "--fields", "dual"], 'did you mean "duals"'],
+  [["solve", "scenarios/plant.lp", "--start", "chair=1"], 'did you mean "chairs"'],
+  [["replay", "scenarios/plant.lp", "--format", "csv", "--fields", "path"], "does not fit"],
+  [["solv"], "Did you mean solve"],
+])("%j is bad input", async (args, message) => {
+  expect(await lptrack(args)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
+});
+
+test.each(["forplan", "e226", "lp_nguyen5"].filter((name) => name in modelIndex))(
+  "%s is solved right",
+  async (name) => {
+    const { objective } = JSON.parse((await lptrack(["solve", modelPath(name), "--json"])).stdout);
+    expect(objective / modelIndex[name].expected).toBeCloseTo(1, 7);
+  },
+);
