@@ -1,8 +1,26 @@
-type NumberArray = Float64Array | Int32Array | Int8Array | Uint8Array;
+export type NumberArray = Float64Array | Int32Array | Int8Array | Uint8Array;
+
+/** What an array is until it is first resized. */
+export const NO_FLOATS: Float64Array = new Float64Array(0);
+export const NO_INTS: Int32Array = new Int32Array(0);
+
+/** Where a structure keeps its arrays: in `ordinary` memory, or on a `Heap`. */
+export interface Storage {
+  /** Zeros, of the same kind as `like`. */
+  allocate<T extends NumberArray>(like: T, length: number): T;
+  release(array: NumberArray): void;
+  resized: typeof resized;
+}
+
+export const ordinary: Storage = { allocate, release() {}, resized };
+
+function allocate<T extends NumberArray>(like: T, length: number): T {
+  return new (like.constructor as new (length: number) => T)(length);
+}
 
 /** A copy of `array` with room for `length` entries, the new ones set to `filler`. */
 export function resized<T extends NumberArray>(array: T, length: number, filler = 0): T {
-  const larger = new (array.constructor as new (length: number) => T)(length);
+  const larger = allocate(array, length);
   larger.set(array);
   if (filler !== 0) larger.fill(filler, array.length);
   return larger;

@@ -1,16 +1,19 @@
-import { resized } from "./arrays.js";
+import { NO_INTS } from "./arrays.js";
+import type { Heap } from "./heap.js";
 
 /** A set of small integers that can be listed and emptied in time proportional to its size. */
 export class IndexSet {
   /** The first `count` entries are the members. */
-  members = new Int32Array(0);
+  members = NO_INTS;
   count = 0;
   /** One more than a member's place in `members`; 0 for others. */
-  private place = new Int32Array(0);
+  place = NO_INTS;
+
+  constructor(private readonly heap: Heap) {}
 
   resize(capacity: number): void {
-    this.members = resized(this.members, capacity);
-    this.place = resized(this.place, capacity);
+    this.members = this.heap.resized(this.members, capacity);
+    this.place = this.heap.resized(this.place, capacity);
   }
 
   has(index: number): boolean {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 
-const PAGE_BYTES = 65536;
+export const PAGE_BYTES = 65536;
 const MOST_PAGES = 65536;
 
 const compiled = new Map<string, WebAssembly.Module>();
@@ -14,7 +14,7 @@ export function kernelMemory(bytes: number): WebAssembly.Memory {
 export function loadKernel<Exports>(name: string, memory: WebAssembly.Memory): Exports {
   let module = compiled.get(name);
   if (!module) {
-    module = new WebAssembly.Module(readFileSync(new URL(`../../dist/linalg/${name}.wasm`, import.meta.url)));
+    module = new WebAssembly.Module(readFileSync(new URL(`../../dist/kernels/${name}.wasm`, import.meta.url)));
     compiled.set(name, module);
   }
   return new WebAssembly.Instance(module, { env: { memory } }).exports as Exports;

@@ -1,4 +1,4 @@
-import { resized, roomFor } from "./arrays.js";
+import { NO_FLOATS, NO_INTS, roomFor, type Storage } from "./arrays.js";
 
 /**
  * The rows, or the columns, of a sparse matrix that keeps changing. Line i holds the entries from `start[i]` up to
@@ -6,14 +6,16 @@ import { resized, roomFor } from "./arrays.js";
  * Any call that adds entries may replace the arrays.
  */
 export class SparseLines {
-  start = new Int32Array(0);
-  end = new Int32Array(0);
-  index = new Int32Array(0);
-  value = new Float64Array(0);
+  start = NO_INTS;
+  end = NO_INTS;
+  index = NO_INTS;
+  value = NO_FLOATS;
   /** Where each entry stands in the crossing line, counted from that line's start. */
-  twin = new Int32Array(0);
-  private limit = new Int32Array(0);
+  twin = NO_INTS;
+  private limit = NO_INTS;
   private used = 0;
+
+  constructor(private readonly storage: Storage) {}
 
   length(line: number): number {
     return this.end[line] - this.start[line];
@@ -23,9 +25,9 @@ export class SparseLines {
   ensureLines(count: number): void {
     if (count <= this.start.length) return;
     const capacity = roomFor(count);
-    this.start = resized(this.start, capacity);
-    this.end = resized(this.end, capacity);
-    this.limit = resized(this.limit, capacity);
+    this.start = this.storage.resized(this.start, capacity);
+    this.end = this.storage.resized(this.end, capacity);
+    this.limit = this.storage.resized(this.limit, capacity);
   }
 
   /** Empties every line, and gives it room for as often as it occurs in `lineOfEntry`, plus `spare`. */
@@ -40,7 +42,7 @@ export class SparseLines {
       limit[line] = used;
     }
     this.used = used;
-    if (used > this.index.length) this.allocate(2 * used);
+    if (used > this.index.length) this.replacePool(2 * used);
   }
 
   /** Makes sure that `line` has room for `room` entries in all. */
@@ -97,12 +99,6 @@ export class SparseLines {
     for (let at = this.start[line], end = this.end[line]; at < end; at++) dense[index[at]] += factor * value[at];
   }
 
-  private allocate(capacity: number): void {
-    this.index = new Int32Array(capacity);
-    this.value = new Float64Array(capacity);
-    this.twin = new Int32Array(capacity);
-  }
-
   private pack(extra: number): void {
     const { start, end, limit, index, value, twin } = this;
     let needed = extra;
@@ -111,20 +107,31 @@ export class SparseLines {
       limit[line] = Math.min(limit[line] - start[line], 2 * (end[line] - start[line]) + 16);
       needed += limit[line];
     }
-    this.allocate(Math.max(index.length, 2 * needed));
-    let used = 0;
-    for (let line = 0; line < start.length; line++) {
-      let to = used;
-      for (let at = start[line]; at < end[line]; at++, to++) {
-        this.index[to] = index[at];
-        this.value[to] = value[at];
-        this.twin[to] = twin[at];
+    this.replacePool(Math.max(index.length, 2 * needed), () => {
+      let used = 0;
+      for (let line = 0; line < start.length; line++) {
+        let to = used;
+        for (let at = start[line]; at < end[line]; at++, to++) {
+          this.index[to] = index[at];
+          this.value[to] = value[at];
+          this.twin[to] = twin[at];
+        }
+        start[line] = used;
+        end[line] = to;
+        used += limit[line];
+        limit[line] = used;
       }
-      start[line] = used;
-      end[line] = to;
-      used += limit[line];
-      limit[line] = used;
-    }
-    this.used = used;
+      this.used = used;
+    });
+  }
+
+  /** The old pool stays readable during `moveIn`. */
+  private replacePool(capacity: number, moveIn?: () => void): void {
+    const { storage, index, value, twin } = this;
+    this.index = storage.allocate(index, capacity);
+    this.value = storage.allocate(value, capacity);
+    this.twin = storage.allocate(twin, capacity);
+    moveIn?.();
+    for (const array of [index, value, twin]) storage.release(array);
   }
 }

@@ -1,11 +1,17 @@
+import { ordinary, type Storage } from "./arrays.js";
 import { SparseLines } from "./sparse-lines.js";
 import type { Triplets } from "./triplets.js";
 
 /** A sparse matrix held by rows and by columns at once. Adding or removing an entry takes constant time. */
 export class SparseMatrix {
-  readonly rows = new SparseLines();
-  readonly columns = new SparseLines();
+  readonly rows: SparseLines;
+  readonly columns: SparseLines;
   entryCount = 0;
+
+  constructor(storage: Storage = ordinary) {
+    this.rows = new SparseLines(storage);
+    this.columns = new SparseLines(storage);
+  }
 
   ensureSize(rowCount: number, columnCount: number): void {
     this.rows.ensureLines(rowCount);

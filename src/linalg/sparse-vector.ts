@@ -1,28 +1,29 @@
-import { resized } from "./arrays.js";
+import { NO_FLOATS, NO_INTS } from "./arrays.js";
+import type { Heap } from "./heap.js";
 
-/** Below this, an entry of a solve is rounding noise. */
+/** Below this, an entry of a solve is rounding noise. The kernels have the same two constants. */
 export const NEGLIGIBLE = 1e-14;
-
 /** Stands for an entry that has cancelled but is still listed, so that it is never listed twice. */
-export const LISTED_ZERO = 1e-100;
+const LISTED_ZERO = 1e-100;
 
 /** A vector held in full, with a list of where it is not zero. */
 export class SparseVector {
-  value = new Float64Array(0);
-  index = new Int32Array(0);
+  value = NO_FLOATS;
+  index = NO_INTS;
   count = 0;
   /** The share of nonzeros that recent solves left in it. It picks the method for the next one. */
   density = 0.01;
 
+  constructor(private readonly heap: Heap) {}
+
   resize(capacity: number): void {
-    this.value = resized(this.value, capacity);
-    this.index = resized(this.index, capacity);
+    this.value = this.heap.resized(this.value, capacity);
+    this.index = this.heap.resized(this.index, capacity);
   }
 
   clear(): void {
-    const { value, index, count } = this;
-    if (count > 32 && 8 * count > value.length) value.fill(0);
-    else for (let k = 0; k < count; k++) value[index[k]] = 0;
+    if (this.count > 0)
+      this.heap.sparse.clear(this.value.byteOffset, this.index.byteOffset, this.count, this.value.length);
     this.count = 0;
   }
 
@@ -33,58 +34,48 @@ export class SparseVector {
     this.value[at] = sum === 0 ? LISTED_ZERO : sum;
   }
 
-  copy(source: SparseVector): void {
+  copy({ value, index, count }: SparseVector): void {
     this.clear();
-    const { value, index } = this;
-    const { value: sourceValue, index: sourceIndex, count } = source;
-    for (let k = 0; k < count; k++) {
-      const at = sourceIndex[k];
-      index[k] = at;
-      value[at] = sourceValue[at];
-    }
+    this.heap.sparse.copy(value.byteOffset, index.byteOffset, count, this.value.byteOffset, this.index.byteOffset);
     this.count = count;
+  }
+
+  /** Multiplies each entry by its own factor. */
+  scale(factors: Float64Array): void {
+    this.heap.sparse.scale(this.value.byteOffset, this.index.byteOffset, this.count, factors.byteOffset);
   }
 
   /** Lists the nonzeros among the first `size` entries anew, dropping noise. */
   relist(size: number): void {
-    const { value, index } = this;
-    let count = 0;
-    for (let at = 0; at < size; at++) {
-      if (Math.abs(value[at]) > NEGLIGIBLE) index[count++] = at;
-      else value[at] = 0;
-    }
-    this.count = count;
+    this.count = this.heap.sparse.relist(this.value.byteOffset, size, this.index.byteOffset);
   }
 
   squaredNorm(): number {
-    const { value, index, count } = this;
-    let sum = 0;
-    for (let k = 0; k < count; k++) sum += value[index[k]] * value[index[k]];
-    return sum;
+    return this.heap.sparse.squaredNorm(this.value.byteOffset, this.index.byteOffset, this.count);
   }
 }
 
 /** Nonzeros side by side: `value[k]` belongs to `index[k]`. */
 export class PackedVector {
-  value = new Float64Array(0);
-  index = new Int32Array(0);
+  value = NO_FLOATS;
+  index = NO_INTS;
   count = 0;
 
+  constructor(private readonly heap: Heap) {}
+
   resize(capacity: number): void {
-    this.value = resized(this.value, capacity);
-    this.index = resized(this.index, capacity);
+    this.value = this.heap.resized(this.value, capacity);
+    this.index = this.heap.resized(this.index, capacity);
   }
 
-  copy(source: SparseVector): void {
-    const { value, index } = this;
-    const { value: sourceValue, index: sourceIndex, count: sourceCount } = source;
-    let count = 0;
-    for (let k = 0; k < sourceCount; k++) {
-      const at = sourceIndex[k];
-      if (Math.abs(sourceValue[at]) <= NEGLIGIBLE) continue;
-      index[count] = at;
-      value[count++] = sourceValue[at];
-    }
-    this.count = count;
+  /** Leaves out the noise. */
+  copy({ value, index, count }: SparseVector): void {
+    this.count = this.heap.sparse.pack(
+      value.byteOffset,
+      index.byteOffset,
+      count,
+      this.index.byteOffset,
+      this.value.byteOffset,
+    );
   }
 }

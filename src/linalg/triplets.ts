@@ -1,11 +1,11 @@
-import { resized, roomFor } from "./arrays.js";
+import { NO_FLOATS, NO_INTS, resized, roomFor } from "./arrays.js";
 
 /** A growing list of (row, column, value) entries. */
 export class Triplets {
   count = 0;
-  row = new Int32Array(0);
-  column = new Int32Array(0);
-  value = new Float64Array(0);
+  row = NO_INTS;
+  column = NO_INTS;
+  value = NO_FLOATS;
 
   push(row: number, column: number, value: number): void {
     if (this.count === this.row.length) this.reserve(1);

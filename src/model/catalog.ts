@@ -1,4 +1,4 @@
-import { resized, roomFor } from "../linalg/arrays.js";
+import { NO_FLOATS, NO_INTS, roomFor, type Storage } from "../linalg/arrays.js";
 import type { PackedVector } from "../linalg/sparse-vector.js";
 
 /** Bits of `Catalog.changes`. */
@@ -20,23 +20,25 @@ export class Catalog {
   slotCount = 0;
   count = 0;
   /** The filled slots, oldest first: the order that users see. The first `count` entries hold. */
-  order = new Int32Array(0);
+  order = NO_INTS;
   readonly nameAt: (string | undefined)[] = [];
-  min = new Float64Array(0);
-  max = new Float64Array(0);
+  min = NO_FLOATS;
+  max = NO_FLOATS;
   /** Zero for constraints. */
-  cost = new Float64Array(0);
+  cost = NO_FLOATS;
 
   /** By slot, what changed since `forgetChanges`. It cannot outgrow the slots, so nobody has to read it. */
-  changes = new Uint8Array(0);
-  changedSlots = new Int32Array(0);
+  changes: Uint8Array = new Uint8Array(0);
+  changedSlots = NO_INTS;
   changedCount = 0;
 
   private readonly slots = new Map<string, number>();
   private readonly freeSlots: number[] = [];
   private cachedNames: readonly string[] | undefined = undefined;
-  private placeOf = new Int32Array(0);
+  private placeOf = NO_INTS;
   private placesKnown = false;
+
+  constructor(private readonly storage: Storage) {}
 
   /** The names in order. It is a new array only after something was added or removed. */
   get names(): readonly string[] {
@@ -127,12 +129,12 @@ export class Catalog {
   }
 
   private grow(capacity: number): void {
-    this.order = resized(this.order, capacity);
-    this.placeOf = resized(this.placeOf, capacity);
-    this.min = resized(this.min, capacity, -Infinity);
-    this.max = resized(this.max, capacity, Infinity);
-    this.cost = resized(this.cost, capacity);
-    this.changes = resized(this.changes, capacity);
-    this.changedSlots = resized(this.changedSlots, capacity);
+    this.order = this.storage.resized(this.order, capacity);
+    this.placeOf = this.storage.resized(this.placeOf, capacity);
+    this.min = this.storage.resized(this.min, capacity, -Infinity);
+    this.max = this.storage.resized(this.max, capacity, Infinity);
+    this.cost = this.storage.resized(this.cost, capacity);
+    this.changes = this.storage.resized(this.changes, capacity);
+    this.changedSlots = this.storage.resized(this.changedSlots, capacity);
   }
 }

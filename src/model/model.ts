@@ -1,3 +1,4 @@
+import { ordinary, type Storage } from "../linalg/arrays.js";
 import { SparseMatrix } from "../linalg/sparse-matrix.js";
 import { Catalog } from "./catalog.js";
 import { Editor, type SizeGuard } from "./editor.js";
@@ -18,13 +19,17 @@ export class Model {
   offset = 0;
   /** The `t` of the newest message. */
   t: number | undefined = undefined;
-  readonly variables = new Catalog();
-  readonly constraints = new Catalog();
+  readonly variables: Catalog;
+  readonly constraints: Catalog;
   /** Rows are constraint slots and columns are variable slots. */
-  readonly matrix = new SparseMatrix();
-  private readonly editor = new Editor(this);
+  readonly matrix: SparseMatrix;
+  private readonly editor: Editor;
 
-  constructor(message: ModelMessage, guard?: SizeGuard) {
+  constructor(message: ModelMessage, guard?: SizeGuard, storage: Storage = ordinary) {
+    this.variables = new Catalog(storage);
+    this.constraints = new Catalog(storage);
+    this.matrix = new SparseMatrix(storage);
+    this.editor = new Editor(this);
     // An editor's buffers stay as large as its largest message, so the whole model gets one of its own.
     new Editor(this).apply(message, "model", guard);
     this.name = message.name;

@@ -1,3 +1,4 @@
+import type { Heap } from "../linalg/heap.js";
 import { NumericalError } from "../model/errors.js";
 import type { NameSet, Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
@@ -47,11 +48,12 @@ export class Judge {
 
   constructor(
     private readonly model: Model,
+    heap: Heap,
     private readonly search: Search,
   ) {
-    this.feasibility = new Feasibility(model);
-    this.duality = new Duality(model);
-    this.refuge = new Refuge(model, this.feasibility);
+    this.feasibility = new Feasibility(model, heap);
+    this.duality = new Duality(model, heap);
+    this.refuge = new Refuge(model, heap, this.feasibility);
     this.crossedVariables = new CrossedBounds(model.variables);
     this.crossedConstraints = new CrossedBounds(model.constraints);
   }

@@ -1,4 +1,5 @@
-import { resized } from "../linalg/arrays.js";
+import { NO_FLOATS, resized } from "../linalg/arrays.js";
+import type { Heap } from "../linalg/heap.js";
 import type { Model } from "../model/model.js";
 import type { Feasibility } from "./proof/feasibility.js";
 import { STRICT } from "./proof/standard.js";
@@ -13,14 +14,15 @@ const AVERAGE_SHARE = 0.05;
  * the origin. Points are by slot.
  */
 export class Refuge {
-  private last = new Float64Array(0);
-  private average = new Float64Array(0);
-  private candidate = new Float64Array(0);
-  private fromPoint = new Float64Array(0);
+  private last = NO_FLOATS;
+  private average = NO_FLOATS;
+  private candidate = NO_FLOATS;
+  private fromPoint = NO_FLOATS;
   private remembered = 0;
 
   constructor(
     private readonly model: Model,
+    private readonly heap: Heap,
     private readonly feasibility: Feasibility,
   ) {}
 
@@ -93,6 +95,6 @@ export class Refuge {
     if (this.last.length === capacity) return;
     this.last = resized(this.last, capacity);
     this.average = resized(this.average, capacity);
-    this.candidate = new Float64Array(capacity);
+    this.candidate = this.heap.renewed(this.candidate, capacity);
   }
 }

@@ -1,6 +1,7 @@
 import { LocalImage } from "../image/local-image.js";
 import type { ShareScan } from "../image/shared-scan.js";
-import { resized } from "../linalg/arrays.js";
+import { NO_FLOATS } from "../linalg/arrays.js";
+import type { Heap } from "../linalg/heap.js";
 import { PackedVector } from "../linalg/sparse-vector.js";
 import { Change } from "../model/catalog.js";
 import type { Model } from "../model/model.js";
@@ -28,13 +29,14 @@ export interface SearchOptions {
 export class Search {
   image: LocalImage | undefined = undefined;
   walker!: Walker;
-  point = new Float64Array(0);
+  point = NO_FLOATS;
   /** Duals, or a Farkas combination. */
-  readonly multipliers = new PackedVector();
-  ray = new Float64Array(0);
+  readonly multipliers: PackedVector;
+  ray = NO_FLOATS;
   /** Steps of the last run that a network proposed. */
   networkSteps = 0;
 
+  private readonly walkerHeap: Heap;
   private climber: Climber | undefined = undefined;
   /** The climber has the point, and the walker has not been told where it went. */
   private climbing = false;
@@ -46,8 +48,11 @@ export class Search {
 
   constructor(
     private readonly model: Model,
+    private readonly heap: Heap,
     private readonly options: SearchOptions,
   ) {
+    this.multipliers = new PackedVector(heap);
+    this.walkerHeap = heap.branch();
     this.senseSeen = model.sense;
     this.startAfresh(true);
   }
@@ -58,7 +63,8 @@ export class Search {
     this.fit();
     const suited = LocalImage.suits(model, this.image !== undefined);
     this.image = suited ? new LocalImage(model, options.shareScan) : undefined;
-    this.walker = new Walker(model, this.image, scaled);
+    this.walkerHeap.releaseAll();
+    this.walker = new Walker(model, this.walkerHeap, this.image, scaled);
     this.climber = createClimber(options.rule, model, this.image, options.network);
     this.climbing = false;
     this.scaledSize = this.size();
@@ -161,8 +167,12 @@ export class Search {
 
   readRay(noise: number): Float64Array {
     const { vertex, climb } = this.walker;
-    if (this.climbing && this.climber) this.ray.set(this.climber.ray.subarray(0, this.model.variables.slotCount));
-    else readEdge(vertex, climb.entering, climb.way, noise, this.ray);
+    if (this.climbing && this.climber) {
+      const { ray } = this.climber;
+      for (let j = 0; j < this.model.variables.slotCount; j++) this.ray[j] = Math.abs(ray[j]) > noise ? ray[j] : 0;
+    } else {
+      readEdge(vertex, climb.entering, climb.way, noise, this.ray);
+    }
     return this.ray;
   }
 
@@ -188,7 +198,7 @@ export class Search {
     const { variables, constraints } = this.model;
     if (this.multipliers.index.length < constraints.slotCount) this.multipliers.resize(constraints.min.length);
     if (this.point.length === variables.min.length) return;
-    this.point = resized(this.point, variables.min.length);
+    this.point = this.heap.resized(this.point, variables.min.length);
     this.ray = new Float64Array(variables.min.length);
   }
 }

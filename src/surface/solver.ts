@@ -1,5 +1,6 @@
 import { performance } from "node:perf_hooks";
 import { surfaceImage } from "../image/surface-image.js";
+import { Heap } from "../linalg/heap.js";
 import { setBounds, setCosts } from "../model/bulk.js";
 import type { SizeGuard } from "../model/editor.js";
 import type { Field, ModelMessage, UpdateMessage } from "../model/messages.js";
@@ -16,7 +17,7 @@ import {
 } from "./options.js";
 import { Path } from "./path.js";
 import { STRICT } from "./proof/standard.js";
-import { chooseMethod } from "./rules.js";
+import { checkNetwork, chooseMethod } from "./rules.js";
 import { Search } from "./search.js";
 import type { Solution } from "./solution.js";
 
@@ -46,14 +47,18 @@ export class Solver {
     checkSolverOptions(options);
     const { method = "auto", network, shareScan, start } = options;
     this.guard = method === "face" || method === "neural" ? guardFaceSize : undefined;
-    this.model = new Model(model, this.guard);
+    const heap = new Heap();
+    this.model = new Model(model, this.guard, heap);
+    if (method === "neural" && network) checkNetwork(network, this.model);
     this.options = { ...options };
     this.budget = new Budget(options.clock ?? now);
     const rule = method === "auto" ? chooseMethod(this.model) : method;
-    this.search = new Search(this.model, { rule, network, shareScan });
-    this.judge = new Judge(this.model, this.search);
+    this.search = new Search(this.model, heap, { rule, network, shareScan });
+    this.judge = new Judge(this.model, heap, this.search);
     if (start === undefined) return;
-    const point = startingPoint(this.model, start);
+    const { point } = this.search;
+    point.set(startingPoint(this.model, start));
+    this.judge.feasibility.image = this.search.image;
     this.search.startAt(point, this.judge.feasibility.holds(point, STRICT.tolerance));
   }
 

@@ -43,9 +43,17 @@ export class PlainModel {
   }
 
   toMessage() {
-    const constraints = [...this.constraints].map(([name, row]) => [name, { ...row, terms: Object.fromEntries(row.terms) }]);
+    const constraints = [...this.constraints].map(([name, row]) => [
+      name,
+      { ...row, terms: Object.fromEntries(row.terms) },
+    ]);
     const { sense, offset } = this;
-    return { sense, offset, variables: Object.fromEntries(this.variables), constraints: Object.fromEntries(constraints) };
+    return {
+      sense,
+      offset,
+      variables: Object.fromEntries(this.variables),
+      constraints: Object.fromEntries(constraints),
+    };
   }
 
   /** The named constraints and bounds alone, with no objective. */
@@ -109,7 +117,9 @@ export class PlainModel {
   /** The Lagrangian bound. A reduced cost that is zero to the tolerance is taken at x. */
   private limitFrom(duals, x) {
     const lean = (slope, { min, max }) => slope * (slope > 0 === (this.sense === "min") ? min : max);
-    const reduced = new Map([...this.variables].map(([name, { cost }]) => [name, { slope: cost, size: Math.abs(cost) }]));
+    const reduced = new Map(
+      [...this.variables].map(([name, { cost }]) => [name, { slope: cost, size: Math.abs(cost) }]),
+    );
     let limit = this.offset;
     for (const [name, row] of this.constraints) {
       const dual = duals.get(name);

@@ -39,7 +39,10 @@ export class RandomEdits {
       const fill = names.length / shape[kind];
       const removed = random.chance(0.15 * fill ** 2) ? random.sample(names, random.integer(1, 2)) : [];
       const kept = names.filter((name) => !removed.includes(name));
-      const fresh = Array.from({ length: random.chance(0.15) ? random.integer(1, 2) : 0 }, () => `${prefix}${random.integer(0, 4 * shape[kind])}`);
+      const fresh = Array.from(
+        { length: random.chance(0.15) ? random.integer(1, 2) : 0 },
+        () => `${prefix}${random.integer(0, 4 * shape[kind])}`,
+      );
       const again = removed.filter(() => random.chance(0.1));
       update.remove[kind] = removed;
       return [kept, [...new Set([...fresh, ...again])].filter((name) => !kept.includes(name))];
@@ -62,7 +65,8 @@ export class RandomEdits {
     for (const name of newConstraints) update.add.constraints[name] = this.constraint(variables);
     for (const name of some(variables, 0.5, 4)) change("variables", name, { cost: this.number() });
     for (const name of some(variables, 0.3, 2)) change("variables", name, this.bounds(shape.boxed));
-    for (const name of some(constraints, 0.4, 1 + (shape.constraints >> 3))) change("constraints", name, this.bounds(0.2));
+    for (const name of some(constraints, 0.4, 1 + (shape.constraints >> 3)))
+      change("constraints", name, this.bounds(0.2));
     for (const name of some(constraints, 0.2, 3)) change("constraints", name, { terms: this.terms(variables, 2) });
     if (random.chance(0.02)) update.sense = random.pick(["min", "max"]);
     if (random.chance(0.02)) update.offset = this.number();
@@ -81,7 +85,13 @@ export class RandomEdits {
     if (random.chance(0.005 * shape.tight)) return { min: max + 1, max };
     if (random.chance(0.3 * shape.tight)) return { min: centre, max: centre };
     if (random.chance(boxed)) return { min, max };
-    return random.pick([{ min, max: null }, { min, max: null }, { min: null, max }, { min: null, max }, { min: null, max: null }]);
+    return random.pick([
+      { min, max: null },
+      { min, max: null },
+      { min: null, max },
+      { min: null, max },
+      { min: null, max: null },
+    ]);
   }
 
   private terms(variables, most) {
@@ -103,10 +113,15 @@ export function inOtherUnits(message, span, seed) {
     const hash = [...name].reduce((sum, letter) => Math.imul(sum ^ letter.charCodeAt(0), 16777619), seed | 0);
     return 10 ** (span * (((hash >>> 8) % 2001) / 1000 - 1));
   };
-  const each = (specs, convert) => specs && Object.fromEntries(Object.entries(specs).map(([name, spec]) => [name, convert(spec, unit(name))]));
+  const each = (specs, convert) =>
+    specs && Object.fromEntries(Object.entries(specs).map(([name, spec]) => [name, convert(spec, unit(name))]));
   const times = (value, factor) => (typeof value === "number" ? value * factor : value);
   const section = ({ variables, constraints }) => ({
-    variables: each(variables, ({ cost, min, max }, size) => ({ cost: times(cost, size), min: times(min, 1 / size), max: times(max, 1 / size) })),
+    variables: each(variables, ({ cost, min, max }, size) => ({
+      cost: times(cost, size),
+      min: times(min, 1 / size),
+      max: times(max, 1 / size),
+    })),
     constraints: each(constraints, ({ terms, min, max }, size) => ({
       terms: each(terms, (value, columnSize) => value * size * columnSize),
       min: times(min, size),

@@ -1,10 +1,11 @@
+import { NO_INTS } from "../arrays.js";
 /** Rows or columns in linked lists by their number of entries, so that the shortest are at hand. */
 export class CountBuckets {
   /** By count: the first member, or -1. */
-  first = new Int32Array(0);
-  next = new Int32Array(0);
+  first = NO_INTS;
+  next = NO_INTS;
   /** The member before, or for a first member -2 - count. -1 when in no list. */
-  private previous = new Int32Array(0);
+  private previous = NO_INTS;
 
   reset(capacity: number): void {
     if (this.next.length < capacity) {

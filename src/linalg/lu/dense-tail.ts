@@ -1,4 +1,4 @@
-import { roomFor } from "../arrays.js";
+import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
 import type { SparseMatrix } from "../sparse-matrix.js";
 import { NEGLIGIBLE } from "../sparse-vector.js";
 import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
@@ -6,10 +6,10 @@ import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
 /** Elimination with partial pivoting, for the end of a nucleus that has filled in. */
 export class DenseTail {
   /** By columns. Rows are swapped so that those with a pivot come first. */
-  private entries = new Float64Array(0);
-  private rows = new Int32Array(0);
-  private columns = new Int32Array(0);
-  private placeOfRow = new Int32Array(0);
+  private entries = NO_FLOATS;
+  private rows = NO_INTS;
+  private columns = NO_INTS;
+  private placeOfRow = NO_INTS;
   private height = 0;
   private width = 0;
   private rank = 0;

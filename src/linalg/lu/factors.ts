@@ -1,3 +1,5 @@
+import { NO_FLOATS } from "../arrays.js";
+import type { Heap } from "../heap.js";
 import type { SparseLines } from "../sparse-lines.js";
 import { PackedVector, type SparseVector } from "../sparse-vector.js";
 import { Triplets } from "../triplets.js";
@@ -10,17 +12,18 @@ import { Triangle } from "./triangle.js";
 
 /** Updates between factorizations, at most: rounding errors add up. */
 const MOST_UPDATES = 250;
-/** From this share of nonzeros on, a solve sweeps every pivot. */
-const DENSE_RESULT = 0.3;
+/** From this share of nonzeros on, a solve goes through every entry. */
+const DENSE_RESULT = 0.12;
 /** From this share of nonzeros on, the rest of the nucleus is eliminated as a dense matrix. */
 const DENSE_NUCLEUS = 0.5;
 /** Multiplications between the points at which a factorization can pause. */
 const WORK_PER_SLICE = 4000;
 /** What factorizing costs per entry, against carrying an entry through the solves of one step. */
-const FACTORING_COST = 12;
+const FACTORING_COST = 20;
 
 /**
- * B = L R⁻¹ U for a square sparse matrix B that changes a column or a row at a time (Forrest and Tomlin 1972).
+ * B = L R⁻¹ U D for a square sparse matrix B that changes a column or a row at a time (Forrest and Tomlin 1972).
+ * L and U have unit diagonals, D holds the pivots, and R the updates' row operations.
  * The column that pivots on row p is column p of B, so solves need no permutation.
  */
 export class Factors {
@@ -30,19 +33,29 @@ export class Factors {
   readonly pivots = new Pivots();
 
   private capacity = 0;
-  private readonly lower = new Triangle(MOST_UPDATES);
-  private readonly upper = new Triangle(MOST_UPDATES);
-  private readonly etas = new RowEtas(MOST_UPDATES);
+  private readonly lower: Triangle;
+  private readonly upper: Triangle;
+  private readonly etas: RowEtas;
+  /** D⁻¹. */
+  private inversePivots = NO_FLOATS;
   private readonly singletons = new Singletons();
   private readonly nucleus = new Triplets();
   private readonly denseTail = new DenseTail();
   /** The entering column after L and R: the new column of U. */
-  private readonly spike = new PackedVector();
+  private readonly spike: PackedVector;
   /** The leaving row of U⁻¹: it eliminates that row of U. */
-  private readonly leavingRow = new PackedVector();
+  private readonly leavingRow: PackedVector;
   private freshEntries = 0;
   private factoringWork = 0;
   private wastedWork = 0;
+
+  constructor(private readonly heap: Heap) {
+    this.lower = new Triangle(heap, 1, MOST_UPDATES);
+    this.upper = new Triangle(heap, -1, MOST_UPDATES);
+    this.etas = new RowEtas(heap, MOST_UPDATES);
+    this.spike = new PackedVector(heap);
+    this.leavingRow = new PackedVector(heap);
+  }
 
   /** No further update fits. */
   get isFull(): boolean {
@@ -56,6 +69,7 @@ export class Factors {
 
   resize(capacity: number): void {
     this.capacity = capacity;
+    this.inversePivots = this.heap.resized(this.inversePivots, capacity);
     this.lower.resize(capacity);
     this.upper.resize(capacity);
     this.spike.resize(capacity);
@@ -86,65 +100,77 @@ export class Factors {
 
   /** Solves B x = vector in place. With `entering`, it remembers what `replaceColumn` needs of that column. */
   solve(vector: SparseVector, entering = false): void {
-    const { lower, upper } = this;
-    if (lower.matrix.entryCount > 0) {
-      if (vector.count > DENSE_RESULT * this.size) lower.sweepAll(lower.matrix.columns, vector, 1);
-      else lower.sweepUp(lower.matrix.columns, vector);
+    const { lower, upper, size } = this;
+    const startsDense = vector.count > DENSE_RESULT * size;
+    if (startsDense) lower.stream(vector, false);
+    else lower.sweep(vector, false);
+    this.etas.apply(vector, false);
+    if (entering) {
+      if (startsDense) vector.relist(size);
+      this.spike.copy(vector);
     }
-    this.etas.apply(vector);
-    if (entering) this.spike.copy(vector);
-    if (this.expectsDense(vector)) upper.sweepAll(upper.matrix.columns, vector, -1);
-    else upper.sweepDown(upper.matrix.columns, vector);
+    if (startsDense || this.expectsDense(vector)) {
+      upper.stream(vector, false);
+      vector.relist(size);
+    } else {
+      upper.sweep(vector, false);
+    }
+    vector.scale(this.inversePivots);
     this.noteDensity(vector);
   }
 
   /** Solves Bᵀ y = vector in place. With `leaving`, the vector is the unit vector of the column to be replaced. */
   solveTransposed(vector: SparseVector, leaving = false): void {
-    const { lower, upper } = this;
-    const dense = this.expectsDense(vector);
-    if (dense) upper.sweepAll(upper.matrix.rows, vector, 1);
-    else upper.sweepUp(upper.matrix.rows, vector);
+    const { lower, upper, size } = this;
+    vector.scale(this.inversePivots);
+    // One row of U⁻¹ is sparse even when the same row of B⁻¹ is not.
+    if (leaving ? this.leavingRow.count > 2 * DENSE_RESULT * size : this.expectsDense(vector)) {
+      upper.stream(vector, true);
+      vector.relist(size);
+    } else {
+      upper.sweep(vector, true);
+    }
     if (leaving) this.leavingRow.copy(vector);
-    this.etas.applyTransposed(vector);
-    if (lower.matrix.entryCount > 0) {
-      if (dense) lower.sweepAll(lower.matrix.rows, vector, -1);
-      else lower.sweepDown(lower.matrix.rows, vector);
+    this.etas.apply(vector, true);
+    if (this.expectsDense(vector)) {
+      lower.stream(vector, true);
+      vector.relist(size);
+    } else {
+      lower.sweep(vector, true);
     }
     this.noteDensity(vector);
   }
 
   /** Puts the last entering column in the place of the last leaving one. `pivot` is entry `place` of its solve. */
   replaceColumn(place: number, pivot: number): void {
-    const { upper, spike } = this;
-    const { matrix } = upper;
-    this.etas.push(place, this.leavingRow, 1 / upper.inverse[place]);
-    matrix.clearColumn(place);
-    matrix.clearRow(place);
-    matrix.columns.reserve(place, spike.count);
-    for (let k = 0; k < spike.count; k++) {
-      if (spike.index[k] !== place) matrix.insert(spike.index[k], place, spike.value[k]);
-    }
-    upper.inverse[place] /= pivot;
+    const { upper, inversePivots } = this;
+    const { index, value, count } = this.spike;
+    this.etas.push(place, this.leavingRow, 1 / inversePivots[place]);
+    const inverse = inversePivots[place] / pivot;
+    inversePivots[place] = inverse;
     upper.putLast(place);
+    upper.reserve(count);
+    for (let k = 0; k < count; k++) if (index[k] !== place) upper.append(index[k], place, value[k] * inverse);
     this.noteUpdate();
   }
 
   /**
    * Adds a row that has a unit column of its own. `row` is either the next new one, or one that has held nothing but
-   * its unit column since the last factorization. `entries` are its values in the other columns.
+   * its unit column since the last factorization. The entries are its values in the other columns. False if they do not fit.
    */
-  addRow(row: number, entries: PackedVector): void {
-    const { upper } = this;
+  addRow(row: number, { index, value, count }: PackedVector): boolean {
+    const { upper, inversePivots } = this;
+    if (!upper.canPrepend(count)) return false;
     if (row === this.size) {
       this.size++;
       this.lower.putFirst(row);
     }
-    upper.matrix.rows.reserve(row, entries.count);
-    for (let k = 0; k < entries.count; k++) upper.matrix.insert(row, entries.index[k], entries.value[k]);
-    upper.inverse[row] = 1;
     upper.putFirst(row);
-    this.freshEntries += entries.count;
+    inversePivots[row] = 1;
+    for (let k = 0; k < count; k++) upper.prepend(row, index[k], value[k] * inversePivots[index[k]]);
+    this.freshEntries += count;
     this.noteUpdate();
+    return true;
   }
 
   /** Counts entries that a new factorization would drop, so that they bring it nearer. */
@@ -164,11 +190,11 @@ export class Factors {
   }
 
   private assemble(): void {
-    const { pivots, lower, upper, size } = this;
+    const { pivots, lower, upper, inversePivots, size } = this;
     const { diagonal, rowOf } = pivots;
     for (let row = 0; row < size; row++) {
       if (diagonal[row] === 0) pivots.accept(row, -1, 1);
-      upper.inverse[row] = 1 / diagonal[row];
+      inversePivots[row] = 1 / diagonal[row];
     }
     const { row, column, value, count } = pivots.upper;
     let kept = 0;
@@ -176,13 +202,12 @@ export class Factors {
       if (rowOf[column[k]] < 0) continue;
       row[kept] = row[k];
       column[kept] = rowOf[column[k]];
-      value[kept++] = value[k];
+      value[kept] = value[k] * inversePivots[column[kept]];
+      kept++;
     }
     pivots.upper.count = kept;
-    lower.matrix.load(pivots.lower, 0);
-    upper.matrix.load(pivots.upper, 4);
-    lower.arrange(pivots.sequence, size);
-    upper.arrange(pivots.sequence, size);
+    lower.load(pivots.lower, pivots.sequence, size, 0);
+    upper.load(pivots.upper, pivots.sequence, size, 1000 + size + kept);
     this.etas.clear();
     this.updateCount = this.wastedWork = 0;
     this.freshEntries = kept;
@@ -199,6 +224,6 @@ export class Factors {
 
   private noteUpdate(): void {
     this.updateCount++;
-    this.wastedWork += this.etas.entryCount + Math.max(0, this.upper.matrix.entryCount - this.freshEntries);
+    this.wastedWork += this.etas.entryCount + this.upper.entryCount - this.freshEntries;
   }
 }

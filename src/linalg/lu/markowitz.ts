@@ -1,4 +1,4 @@
-import { roomFor } from "../arrays.js";
+import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
 import { SparseMatrix } from "../sparse-matrix.js";
 import { NEGLIGIBLE } from "../sparse-vector.js";
 import type { Triplets } from "../triplets.js";
@@ -22,10 +22,10 @@ export class Markowitz {
   private readonly rowsByCount = new CountBuckets();
   private readonly columnsByCount = new CountBuckets();
   /** By column: its largest magnitude, or -1 when not known. */
-  private largest = new Float64Array(0);
-  private multiplier = new Float64Array(0);
+  private largest = NO_FLOATS;
+  private multiplier = NO_FLOATS;
   /** By row: the last column in which it was updated during this pivot. */
-  private updatedIn = new Int32Array(0);
+  private updatedIn = NO_INTS;
   private pivotRow = 0;
   private pivotColumn = 0;
 

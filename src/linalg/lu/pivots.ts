@@ -1,4 +1,4 @@
-import { resized } from "../arrays.js";
+import { NO_FLOATS, NO_INTS, resized } from "../arrays.js";
 import { Triplets } from "../triplets.js";
 
 /** A pivot smaller than this leaves its column out, as dependent on the others. */
@@ -8,11 +8,11 @@ export const SMALLEST_PIVOT = 1e-11;
 export class Pivots {
   count = 0;
   /** The pivot rows, first to last. */
-  sequence = new Int32Array(0);
+  sequence = NO_INTS;
   /** By row: its pivot, or 0 while it has none. */
-  diagonal = new Float64Array(0);
+  diagonal = NO_FLOATS;
   /** By column: its pivot row, or -1 while it has none. */
-  rowOf = new Int32Array(0);
+  rowOf = NO_INTS;
   /** Multipliers, as (row, pivot row, value). */
   readonly lower = new Triplets();
   /** Entries above the diagonal, as (row, column, value). */

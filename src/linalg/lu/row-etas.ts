@@ -1,4 +1,5 @@
-import { resized, roomFor } from "../arrays.js";
+import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
+import type { Heap } from "../heap.js";
 import type { PackedVector, SparseVector } from "../sparse-vector.js";
 
 /** The row operations of the Forrest–Tomlin updates: each adds a combination of other entries to one entry. */
@@ -6,12 +7,15 @@ export class RowEtas {
   private count = 0;
   private readonly target: Int32Array;
   private readonly start: Int32Array;
-  private index = new Int32Array(0);
-  private value = new Float64Array(0);
+  private index = NO_INTS;
+  private value = NO_FLOATS;
 
-  constructor(capacity: number) {
-    this.target = new Int32Array(capacity);
-    this.start = new Int32Array(capacity + 1);
+  constructor(
+    private readonly heap: Heap,
+    capacity: number,
+  ) {
+    this.target = heap.allocate(NO_INTS, capacity);
+    this.start = heap.allocate(NO_INTS, capacity + 1);
   }
 
   get entryCount(): number {
@@ -26,8 +30,8 @@ export class RowEtas {
   push(target: number, combination: PackedVector, factor: number): void {
     let at = this.entryCount;
     if (at + combination.count > this.index.length) {
-      this.index = resized(this.index, roomFor(at + combination.count));
-      this.value = resized(this.value, this.index.length);
+      this.index = this.heap.resized(this.index, roomFor(at + combination.count));
+      this.value = this.heap.resized(this.value, this.index.length);
     }
     const { index, value } = this;
     for (let k = 0; k < combination.count; k++) {
@@ -40,23 +44,18 @@ export class RowEtas {
     this.start[this.count] = at;
   }
 
-  apply(vector: SparseVector): void {
-    const { target, start, index, value, count } = this;
-    const x = vector.value;
-    for (let eta = 0, at = 0; eta < count; eta++) {
-      let sum = 0;
-      for (const end = start[eta + 1]; at < end; at++) sum += value[at] * x[index[at]];
-      if (sum !== 0) vector.add(target[eta], sum);
-    }
-  }
-
-  applyTransposed(vector: SparseVector): void {
-    const { target, start, index, value } = this;
-    const x = vector.value;
-    for (let eta = this.count - 1; eta >= 0; eta--) {
-      const factor = x[target[eta]];
-      if (factor === 0) continue;
-      for (let at = start[eta], end = start[eta + 1]; at < end; at++) vector.add(index[at], factor * value[at]);
-    }
+  apply(vector: SparseVector, transposed: boolean): void {
+    if (this.count === 0) return;
+    const { sparse } = this.heap;
+    vector.count = (transposed ? sparse.applyEtasTransposed : sparse.applyEtas)(
+      this.target.byteOffset,
+      this.start.byteOffset,
+      this.index.byteOffset,
+      this.value.byteOffset,
+      this.count,
+      vector.value.byteOffset,
+      vector.index.byteOffset,
+      vector.count,
+    );
   }
 }

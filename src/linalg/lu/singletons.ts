@@ -1,4 +1,4 @@
-import { roomFor } from "../arrays.js";
+import { NO_INTS, roomFor } from "../arrays.js";
 import type { SparseLines } from "../sparse-lines.js";
 import type { Triplets } from "../triplets.js";
 import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
@@ -8,11 +8,11 @@ import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
  * entry. Most of a sparse basis goes this way, and only the nucleus that remains needs elimination.
  */
 export class Singletons {
-  private columnCount = new Int32Array(0);
-  private rowCount = new Int32Array(0);
-  private rowStart = new Int32Array(0);
-  private rowColumns = new Int32Array(0);
-  private queue = new Int32Array(0);
+  private columnCount = NO_INTS;
+  private rowCount = NO_INTS;
+  private rowStart = NO_INTS;
+  private rowColumns = NO_INTS;
+  private queue = NO_INTS;
 
   /** Takes every singleton among `lines[candidates[0..count)]`, and writes what is left to `nucleus`. */
   peel(

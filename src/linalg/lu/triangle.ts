@@ -1,148 +1,154 @@
-import { resized } from "../arrays.js";
-import type { SparseLines } from "../sparse-lines.js";
-import { SparseMatrix } from "../sparse-matrix.js";
-import { NEGLIGIBLE, type SparseVector } from "../sparse-vector.js";
+import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
+import type { Heap } from "../heap.js";
+import type { SparseVector } from "../sparse-vector.js";
+import type { Triplets } from "../triplets.js";
 
 /**
- * A matrix that is triangular once its pivots are put in order. Pivot p owns row p and column p.
+ * A matrix with a unit diagonal that is triangular once its pivots are put in order. Pivot p owns row p and column p.
  *
- * A sparse sweep keeps one bit for each pivot that is still to be visited, by rank. The next pivot is the next set bit,
- * so its cost follows the nonzeros of the result, without the depth-first search that is usual for this.
+ * The entries stand in one sequence, in an order in which substitution may use them, so a dense solve is a single loop
+ * with no branch, and the transposed solve is the same loop backwards. For sparse solves the entries are also linked by
+ * row and by column, and one bit for each pivot, by rank, says which are still to be visited: the cost then follows the
+ * nonzeros of the result, without the usual depth-first search. A removed entry stays as a zero.
  */
 export class Triangle {
-  /** The entries off the diagonal. */
-  readonly matrix = new SparseMatrix();
-  /** By pivot: one over the diagonal entry. */
-  inverse = new Float64Array(0);
-  /** Pivots by rank, from `first` up to `end`; -1 where one has moved away. */
-  private pivotAt = new Int32Array(0);
-  private rankOf = new Int32Array(0);
-  private pending = new Int32Array(0);
-  private first = 0;
+  private row = NO_INTS;
+  private column = NO_INTS;
+  private value = NO_FLOATS;
+  private nextInRow = NO_INTS;
+  private nextInColumn = NO_INTS;
+  private firstInRow = NO_INTS;
+  private firstInColumn = NO_INTS;
+  /** The entries in use. There is room before them, for added rows. */
+  private start = 0;
   private end = 0;
 
-  /** `moves` is how often a pivot may be put first, and how often last, before the next `arrange`. */
-  constructor(private readonly moves: number) {}
+  private pivotAt = NO_INTS;
+  private rankOf = NO_INTS;
+  private pending = NO_INTS;
+  private firstRank = 0;
+  private endRank = 0;
+
+  /**
+   * `direction` is 1 for a lower triangle, whose solve goes from the first pivot to the last, and -1 for an upper one.
+   * `moves` is how often a pivot may be put first, and how often last, before the next `load`.
+   */
+  constructor(
+    private readonly heap: Heap,
+    private readonly direction: 1 | -1,
+    private readonly moves: number,
+  ) {}
+
+  get entryCount(): number {
+    return this.end - this.start;
+  }
 
   resize(capacity: number): void {
-    this.matrix.ensureSize(capacity, capacity);
-    this.inverse = resized(this.inverse, capacity, 1);
-    this.rankOf = resized(this.rankOf, capacity, -1);
-    this.pivotAt = resized(this.pivotAt, capacity + 2 * this.moves);
-    this.pending = new Int32Array((this.pivotAt.length >> 5) + 1);
+    const { heap } = this;
+    this.firstInRow = heap.resized(this.firstInRow, capacity, -1);
+    this.firstInColumn = heap.resized(this.firstInColumn, capacity, -1);
+    this.rankOf = heap.resized(this.rankOf, capacity);
+    this.pivotAt = heap.resized(this.pivotAt, capacity + 2 * this.moves);
+    this.pending = heap.resized(this.pending, (this.pivotAt.length >> 5) + 1);
   }
 
-  arrange(sequence: Int32Array, count: number): void {
-    const { pivotAt, rankOf, moves } = this;
-    for (let k = 0; k < count; k++) {
+  /** Takes entries in the order of elimination, and the pivots likewise. `headroom` is for `prepend`. */
+  load({ row, column, value, count }: Triplets, sequence: Int32Array, size: number, headroom: number): void {
+    const { pivotAt, rankOf, firstInRow, firstInColumn, moves } = this;
+    for (let k = 0; k < size; k++) {
       pivotAt[moves + k] = sequence[k];
       rankOf[sequence[k]] = moves + k;
+      firstInRow[k] = firstInColumn[k] = -1;
     }
-    this.first = moves;
-    this.end = moves + count;
+    this.firstRank = moves;
+    this.endRank = moves + size;
+    this.start = this.end = headroom;
+    this.reserve(count);
+    for (let k = 0; k < count; k++) this.write(headroom + k, row[k], column[k], value[k]);
+    this.end += count;
   }
 
+  /** Makes room to `append` this many entries. */
+  reserve(extra: number): void {
+    if (this.end + extra <= this.row.length) return;
+    const { heap } = this;
+    const capacity = roomFor(this.end + extra);
+    this.row = heap.resized(this.row, capacity);
+    this.column = heap.resized(this.column, capacity);
+    this.value = heap.resized(this.value, capacity);
+    this.nextInRow = heap.resized(this.nextInRow, capacity);
+    this.nextInColumn = heap.resized(this.nextInColumn, capacity);
+  }
+
+  /** Adds an entry to the column of the last pivot. */
+  append(row: number, column: number, value: number): void {
+    this.write(this.end++, row, column, value);
+  }
+
+  canPrepend(count: number): boolean {
+    return count <= this.start;
+  }
+
+  /** Adds an entry to the row of the first pivot. */
+  prepend(row: number, column: number, value: number): void {
+    this.write(--this.start, row, column, value);
+  }
+
+  /** For a pivot that has no entries. */
   putFirst(pivot: number): void {
-    this.move(pivot, --this.first);
+    this.rankOf[pivot] = --this.firstRank;
+    this.pivotAt[this.firstRank] = pivot;
   }
 
+  /** Empties the pivot's row and column too. */
   putLast(pivot: number): void {
-    this.move(pivot, this.end++);
+    const { value, nextInRow, nextInColumn } = this;
+    for (let at = this.firstInRow[pivot]; at >= 0; at = nextInRow[at]) value[at] = 0;
+    for (let at = this.firstInColumn[pivot]; at >= 0; at = nextInColumn[at]) value[at] = 0;
+    this.firstInRow[pivot] = this.firstInColumn[pivot] = -1;
+    this.rankOf[pivot] = this.endRank;
+    this.pivotAt[this.endRank++] = pivot;
   }
 
-  /** Substitutes from the first pivot to the last along `lines`, visiting only the nonzeros. */
-  sweepUp(lines: SparseLines, vector: SparseVector): void {
-    const { start, end, index, value } = lines;
-    const { pivotAt, rankOf, pending, inverse } = this;
-    const { value: x, index: listed } = vector;
-    this.seed(vector);
-    let count = 0;
-    for (let word = this.first >> 5, last = this.end >> 5; word <= last; word++) {
-      for (let bits = pending[word]; bits !== 0; bits = pending[word]) {
-        const bit = bits & -bits;
-        pending[word] = bits ^ bit;
-        const pivot = pivotAt[(word << 5) + 31 - Math.clz32(bit)];
-        if (Math.abs(x[pivot]) <= NEGLIGIBLE) {
-          x[pivot] = 0;
-          continue;
-        }
-        const solved = x[pivot] * inverse[pivot];
-        x[pivot] = solved;
-        listed[count++] = pivot;
-        for (let at = start[pivot], stop = end[pivot]; at < stop; at++) {
-          const other = index[at];
-          const rank = rankOf[other];
-          x[other] -= solved * value[at];
-          pending[rank >> 5] |= 1 << rank;
-        }
-      }
-    }
-    vector.count = count;
+  /** Solves in place, visiting only the nonzeros, and keeps the vector's list. */
+  sweep(vector: SparseVector, transposed: boolean): void {
+    if (this.end === this.start) return;
+    vector.count = this.heap.sparse.sweep(
+      (transposed ? this.firstInRow : this.firstInColumn).byteOffset,
+      (transposed ? this.nextInRow : this.nextInColumn).byteOffset,
+      (transposed ? this.column : this.row).byteOffset,
+      this.value.byteOffset,
+      this.pivotAt.byteOffset,
+      this.rankOf.byteOffset,
+      this.pending.byteOffset,
+      vector.value.byteOffset,
+      vector.index.byteOffset,
+      vector.count,
+      transposed ? -this.direction : this.direction,
+    );
   }
 
-  /** Substitutes from the last pivot to the first along `lines`, visiting only the nonzeros. */
-  sweepDown(lines: SparseLines, vector: SparseVector): void {
-    const { start, end, index, value } = lines;
-    const { pivotAt, rankOf, pending, inverse } = this;
-    const { value: x, index: listed } = vector;
-    this.seed(vector);
-    let count = 0;
-    for (let word = this.end >> 5, last = this.first >> 5; word >= last; word--) {
-      for (let bits = pending[word]; bits !== 0; bits = pending[word]) {
-        const place = 31 - Math.clz32(bits);
-        pending[word] = bits ^ (1 << place);
-        const pivot = pivotAt[(word << 5) + place];
-        if (Math.abs(x[pivot]) <= NEGLIGIBLE) {
-          x[pivot] = 0;
-          continue;
-        }
-        const solved = x[pivot] * inverse[pivot];
-        x[pivot] = solved;
-        listed[count++] = pivot;
-        for (let at = start[pivot], stop = end[pivot]; at < stop; at++) {
-          const other = index[at];
-          const rank = rankOf[other];
-          x[other] -= solved * value[at];
-          pending[rank >> 5] |= 1 << rank;
-        }
-      }
-    }
-    vector.count = count;
+  /** Solves in place, through every entry. The vector must be listed anew afterwards. */
+  stream(vector: SparseVector, transposed: boolean): void {
+    const forwards = this.direction > 0 !== transposed;
+    this.heap.sparse.stream(
+      (transposed ? this.column : this.row).byteOffset,
+      (transposed ? this.row : this.column).byteOffset,
+      this.value.byteOffset,
+      forwards ? this.start : this.end - 1,
+      forwards ? this.end : this.start - 1,
+      forwards ? 1 : -1,
+      vector.value.byteOffset,
+    );
+    vector.count = 0;
   }
 
-  /** Substitutes through every pivot, up (1) or down (-1). Faster when much of the result is nonzero. */
-  sweepAll(lines: SparseLines, vector: SparseVector, direction: 1 | -1): void {
-    const { start, end, index, value } = lines;
-    const { pivotAt, inverse } = this;
-    const { value: x, index: listed } = vector;
-    const last = direction > 0 ? this.end : this.first - 1;
-    let count = 0;
-    for (let rank = direction > 0 ? this.first : this.end - 1; rank !== last; rank += direction) {
-      const pivot = pivotAt[rank];
-      if (pivot < 0) continue;
-      if (Math.abs(x[pivot]) <= NEGLIGIBLE) {
-        x[pivot] = 0;
-        continue;
-      }
-      const solved = x[pivot] * inverse[pivot];
-      x[pivot] = solved;
-      listed[count++] = pivot;
-      for (let at = start[pivot], stop = end[pivot]; at < stop; at++) x[index[at]] -= solved * value[at];
-    }
-    vector.count = count;
-  }
-
-  private seed({ index, count }: SparseVector): void {
-    const { rankOf, pending } = this;
-    for (let k = 0; k < count; k++) {
-      const rank = rankOf[index[k]];
-      pending[rank >> 5] |= 1 << rank;
-    }
-  }
-
-  private move(pivot: number, rank: number): void {
-    if (this.rankOf[pivot] >= 0) this.pivotAt[this.rankOf[pivot]] = -1;
-    this.pivotAt[rank] = pivot;
-    this.rankOf[pivot] = rank;
+  private write(at: number, row: number, column: number, value: number): void {
+    this.row[at] = row;
+    this.column[at] = column;
+    this.value[at] = value;
+    this.nextInRow[at] = this.firstInRow[row];
+    this.nextInColumn[at] = this.firstInColumn[column];
+    this.firstInRow[row] = this.firstInColumn[column] = at;
   }
 }

@@ -1,7 +1,7 @@
-import { resized } from "../../linalg/arrays.js";
+import { NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
-import { NEGLIGIBLE, PackedVector, SparseVector } from "../../linalg/sparse-vector.js";
+import { PackedVector, SparseVector } from "../../linalg/sparse-vector.js";
 import type { WorkingModel } from "./working-model.js";
 
 /**
@@ -9,35 +9,42 @@ import type { WorkingModel } from "./working-model.js";
  * point, and the basic ones follow from them.
  */
 export class Basis {
-  readonly factors = new Factors();
+  readonly factors: Factors;
   /** The factors do not match the basic columns. Until they do, `position` only tells basic from nonbasic. */
   stale = true;
   /** By position: the basic column. */
-  head = new Int32Array(0);
+  head = NO_INTS;
   /** By column: its position, or -1 if it is nonbasic. */
-  position = new Int32Array(0);
-  readonly nonbasic = new IndexSet();
+  position = NO_INTS;
+  readonly nonbasic: IndexSet;
 
   /** After `solveColumn`: B⁻¹ a, the edge that opens when that column moves. */
-  readonly column = new SparseVector();
+  readonly column: SparseVector;
   /** After `solveRow`: a row of B⁻¹. */
-  readonly inverseRow = new SparseVector();
+  readonly inverseRow: SparseVector;
   /** After `price`: a combination of the rows, on the nonbasic columns. */
-  readonly pivotRow = new PackedVector();
+  readonly pivotRow: PackedVector;
 
-  private candidates = new Int32Array(0);
-  private readonly priced = new SparseVector();
+  private candidates = NO_INTS;
+  private readonly priced: SparseVector;
 
-  constructor(private readonly lp: WorkingModel) {}
+  constructor(private readonly lp: WorkingModel) {
+    this.factors = new Factors(lp.heap);
+    this.nonbasic = new IndexSet(lp.heap);
+    this.column = new SparseVector(lp.heap);
+    this.inverseRow = new SparseVector(lp.heap);
+    this.pivotRow = new PackedVector(lp.heap);
+    this.priced = new SparseVector(lp.heap);
+  }
 
   resize(rows: number, columns: number): void {
     if (rows > this.head.length) {
-      this.head = resized(this.head, rows);
+      this.head = this.lp.heap.resized(this.head, rows);
       for (const part of [this.factors, this.column, this.inverseRow]) part.resize(rows);
     }
     if (columns > this.position.length) {
-      this.position = resized(this.position, columns, -1);
-      this.candidates = resized(this.candidates, columns);
+      this.position = this.lp.heap.resized(this.position, columns, -1);
+      this.candidates = this.lp.heap.resized(this.candidates, columns);
       for (const part of [this.nonbasic, this.pivotRow, this.priced]) part.resize(columns);
     }
   }
@@ -82,12 +89,16 @@ export class Basis {
 
   /** pivotRow = multipliers · A, by whichever of rows and columns has fewer entries to read. */
   price(multipliers: SparseVector): void {
-    const { matrix, columnCount } = this.lp;
+    const { matrix, columnCount, heap } = this.lp;
     const { start, end } = matrix.rows;
-    let byRows = 0;
-    for (let k = 0; k < multipliers.count; k++) byRows += end[multipliers.index[k]] - start[multipliers.index[k]];
+    const byRows = heap.sparse.countEntries(
+      start.byteOffset,
+      end.byteOffset,
+      multipliers.index.byteOffset,
+      multipliers.count,
+    );
     const byColumns = this.nonbasic.count * (2 + matrix.entryCount / columnCount);
-    if (2 * byRows < byColumns) this.priceByRows(multipliers);
+    if (3 * byRows < byColumns) this.priceByRows(multipliers);
     else this.priceByColumns(multipliers.value);
   }
 
@@ -99,50 +110,47 @@ export class Basis {
     if (this.factors.isFull) this.stale = true;
   }
 
-  private priceByRows({ index: rows, value: multiplier, count: rowCount }: SparseVector): void {
+  private priceByRows(multipliers: SparseVector): void {
     const { start, end, index, value } = this.lp.matrix.rows;
-    const { position, pivotRow } = this;
-    const { value: sums, index: touched } = this.priced;
-    let touchedCount = 0;
-    for (let k = 0; k < rowCount; k++) {
-      const row = rows[k];
-      const factor = multiplier[row];
-      for (let at = start[row], stop = end[row]; at < stop; at++) {
-        const column = index[at];
-        if (position[column] >= 0) continue;
-        const before = sums[column];
-        if (before === 0) touched[touchedCount++] = column;
-        const sum = before + factor * value[at];
-        sums[column] = sum === 0 ? 1e-100 : sum;
-      }
-    }
-    const { index: columns, value: entries } = pivotRow;
-    let count = 0;
-    for (let k = 0; k < touchedCount; k++) {
-      const column = touched[k];
-      const sum = sums[column];
-      sums[column] = 0;
-      if (Math.abs(sum) <= NEGLIGIBLE) continue;
-      columns[count] = column;
-      entries[count++] = sum;
-    }
-    pivotRow.count = count;
+    const { sparse } = this.lp.heap;
+    const { pivotRow } = this;
+    const sums = this.priced.value.byteOffset;
+    const touched = this.priced.index.byteOffset;
+    const count = sparse.combineLines(
+      start.byteOffset,
+      end.byteOffset,
+      index.byteOffset,
+      value.byteOffset,
+      multipliers.index.byteOffset,
+      multipliers.count,
+      multipliers.value.byteOffset,
+      sums,
+      touched,
+    );
+    pivotRow.count = sparse.drainInto(
+      sums,
+      touched,
+      count,
+      this.nonbasic.place.byteOffset,
+      pivotRow.index.byteOffset,
+      pivotRow.value.byteOffset,
+    );
   }
 
-  private priceByColumns(multiplier: Float64Array): void {
+  private priceByColumns(multipliers: Float64Array): void {
     const { start, end, index, value } = this.lp.matrix.columns;
-    const { members, count: nonbasicCount } = this.nonbasic;
-    const { index: columns, value: entries } = this.pivotRow;
-    let count = 0;
-    for (let k = 0; k < nonbasicCount; k++) {
-      const column = members[k];
-      let sum = 0;
-      for (let at = start[column], stop = end[column]; at < stop; at++) sum += value[at] * multiplier[index[at]];
-      columns[count] = column;
-      entries[count] = sum;
-      count += +(Math.abs(sum) > NEGLIGIBLE);
-    }
-    this.pivotRow.count = count;
+    const { nonbasic, pivotRow } = this;
+    pivotRow.count = this.lp.heap.sparse.dotLines(
+      start.byteOffset,
+      end.byteOffset,
+      index.byteOffset,
+      value.byteOffset,
+      nonbasic.members.byteOffset,
+      nonbasic.count,
+      multipliers.byteOffset,
+      pivotRow.index.byteOffset,
+      pivotRow.value.byteOffset,
+    );
   }
 
   private adoptPivots(count: number, onEvicted: (column: number) => void): void {

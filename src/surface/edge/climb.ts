@@ -1,3 +1,4 @@
+import { NO_INTS } from "../../linalg/arrays.js";
 import type { FarFaces } from "./far-faces.js";
 import { doubtPivot, type Step } from "./step.js";
 import { scatter } from "./tolerances.js";
@@ -20,6 +21,7 @@ export class Climb {
   /** The ratio test's result: the step, and the bound that ends it. */
   private length = 0;
   private bound = 0;
+  private blockers = NO_INTS;
 
   constructor(
     private readonly vertex: Vertex,
@@ -82,58 +84,66 @@ export class Climb {
   }
 
   private chooseEntering(): number {
-    const { vertex } = this;
-    const { rising, weight } = vertex;
-    const tolerance = vertex.tolerances.dual;
-    let best = -1;
-    let bestScore = 0;
-    for (let k = rising.count - 1; k >= 0; k--) {
-      const column = rising.members[k];
-      const slope = vertex.slope(column);
-      if (!(slope > tolerance)) {
-        rising.delete(column);
-      } else if (slope * slope >= bestScore * weight[column]) {
-        bestScore = (slope * slope) / weight[column];
-        best = column;
-      }
-    }
-    return best;
+    const { rising, reduced, side, weight, tolerances, kernel } = this.vertex;
+    if (rising.count === 0) return -1;
+    rising.count = kernel.chooseEntering(
+      rising.members.byteOffset,
+      rising.place.byteOffset,
+      rising.count,
+      reduced.byteOffset,
+      side.byteOffset,
+      weight.byteOffset,
+      tolerances.dual,
+    );
+    return rising.count > 0 ? rising.members[0] : -1;
   }
 
   /** The position of the column that ends the step, or -1 if the entering column's own bound does, or nothing. */
   private ratioTest(): number {
-    const { entering, way } = this;
-    const { x, min, max, tolerances, basis } = this.vertex;
-    const { index, value, count } = basis.column;
-    const { head } = basis;
-    const { primal: tolerance, pivot: smallest } = tolerances;
-    let reach = Infinity;
-    for (let k = 0; k < count; k++) {
-      const fall = way * value[index[k]];
-      const size = Math.abs(fall);
-      const column = head[index[k]];
-      const room = (fall > 0 ? x[column] - min[column] : max[column] - x[column]) + tolerance;
-      if (room < reach * size && size > smallest) reach = room / size;
-    }
+    const { entering, way, vertex } = this;
+    const { x, min, max, tolerances, basis } = vertex;
+    const { head, column: edge } = basis;
     this.bound = way > 0 ? max[entering] : min[entering];
     this.length = Math.abs(this.bound - x[entering]);
-    if (this.length <= reach) return -1;
+    if (this.blockers.length < head.length) this.blockers = vertex.lp.heap.renewed(this.blockers, head.length);
+    const { blockers } = this;
+    const count = vertex.kernel.gatherBlockers(
+      edge.value.byteOffset,
+      edge.index.byteOffset,
+      edge.count,
+      way,
+      head.byteOffset,
+      x.byteOffset,
+      min.byteOffset,
+      max.byteOffset,
+      tolerances.primal,
+      tolerances.pivot,
+      this.length,
+      blockers.byteOffset,
+    );
 
-    let best = -1;
-    let bestSize = smallest;
+    let reach = Infinity;
     for (let k = 0; k < count; k++) {
-      const fall = way * value[index[k]];
-      const size = Math.abs(fall);
-      if (size <= bestSize) continue;
-      const column = head[index[k]];
-      const room = fall > 0 ? x[column] - min[column] : max[column] - x[column];
-      if (room / size > reach * (1 + Math.sign(reach) * 1e-15)) continue;
-      best = index[k];
-      bestSize = size;
-      this.length = Math.max(0, room / size);
-      this.bound = fall > 0 ? min[column] : max[column];
+      reach = Math.min(reach, this.stepTo(blockers[k]) + tolerances.primal / Math.abs(edge.value[blockers[k]]));
     }
+    if (this.length <= reach) return -1;
+    let best = -1;
+    for (let k = 0; k < count; k++) {
+      const position = blockers[k];
+      if (this.stepTo(position) > reach) continue;
+      if (best < 0 || Math.abs(edge.value[position]) > Math.abs(edge.value[best])) best = position;
+    }
+    this.length = Math.max(0, this.stepTo(best));
+    this.bound = way * edge.value[best] > 0 ? min[head[best]] : max[head[best]];
     return best;
+  }
+
+  /** The step at which a basic column meets its bound; negative if it is beyond it already. */
+  private stepTo(position: number): number {
+    const { x, min, max, basis } = this.vertex;
+    const column = basis.head[position];
+    const fall = this.way * basis.column.value[position];
+    return (x[column] - (fall > 0 ? min[column] : max[column])) / fall;
   }
 
   /** Gives the faces through a degenerate corner a little room, each a different amount. */
@@ -159,10 +169,7 @@ export class Climb {
     const pivot = basis.column.value[position];
     // Devex weights only grow. No edge is longer than its full length, which is at hand for this one.
     const scaled = Math.min(weight[entering], 1 + basis.column.squaredNorm(), LARGEST_WEIGHT) / (pivot * pivot);
-    for (let k = 0; k < count; k++) {
-      const candidate = value[k] * value[k] * scaled;
-      if (candidate > weight[index[k]]) weight[index[k]] = candidate;
-    }
+    this.vertex.kernel.updateDevexWeights(index.byteOffset, value.byteOffset, count, scaled, weight.byteOffset);
     weight[basis.head[position]] = Math.max(scaled, 1);
     weight[entering] = basis.inverseRow.squaredNorm() / (pivot * pivot);
   }

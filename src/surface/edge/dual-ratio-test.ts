@@ -1,3 +1,4 @@
+import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import { FAR, LOOSE, type Vertex } from "./vertex.js";
 
 /** A pivot this much smaller than one that was passed is not worth the longer step. */
@@ -11,17 +12,17 @@ const WEAK_PIVOT = 0.1;
 export class DualRatioTest {
   /** The columns to flip are the first `flipCount` of `columns`. */
   flipCount = 0;
-  columns = new Int32Array(0);
+  columns = NO_INTS;
   /** With no column chosen: how far the leaving column stays beyond its bound when all have been flipped. */
   shortfall = 0;
   /** The chosen column's entry of the pivot row. */
   pivot = 0;
 
   private count = 0;
-  private entries = new Float64Array(0);
-  private ratios = new Float64Array(0);
-  private groupEnd = new Int32Array(0);
-  private groupBest = new Int32Array(0);
+  private entries = NO_FLOATS;
+  private ratios = NO_FLOATS;
+  private groupEnd = NO_INTS;
+  private groupBest = NO_INTS;
 
   constructor(private readonly vertex: Vertex) {}
 
@@ -70,28 +71,30 @@ export class DualRatioTest {
 
   /** Lists the columns that limit the step, up to the first that cannot be flipped. Returns the first group's reach. */
   private gather(direction: number): number {
-    const { side, reduced, min, max, tolerances, basis } = this.vertex;
-    const { index, value, count: rowLength } = basis.pivotRow;
+    const { side, reduced, min, max, tolerances, basis, kernel } = this.vertex;
+    const { index, value, count } = basis.pivotRow;
     if (this.columns.length < side.length) this.allocate(side.length);
     const { columns, entries, ratios } = this;
-    const { dual: tolerance, pivot: smallest } = tolerances;
+    this.count = kernel.gatherBreakpoints(
+      index.byteOffset,
+      value.byteOffset,
+      count,
+      direction,
+      side.byteOffset,
+      reduced.byteOffset,
+      min.byteOffset,
+      max.byteOffset,
+      tolerances.dual,
+      tolerances.pivot,
+      columns.byteOffset,
+      entries.byteOffset,
+      ratios.byteOffset,
+    );
     let reach = Infinity;
-    let wall = Infinity;
-    let count = 0;
-    for (let k = 0; k < rowLength; k++) {
-      const column = index[k];
-      const way = side[column] === LOOSE ? (direction * value[k] > 0 ? 1 : -1) : side[column];
-      const size = direction * way * value[k];
-      const room = way * reduced[column];
-      if (size <= smallest || room > wall * size) continue;
-      const limit = (room + tolerance) / size;
+    for (let k = 0; k < this.count; k++) {
+      const limit = ratios[k] + tolerances.dual / Math.abs(entries[k]);
       if (limit < reach) reach = limit;
-      if (limit < wall && max[column] - min[column] >= FAR) wall = limit;
-      columns[count] = column;
-      entries[count] = value[k];
-      ratios[count++] = room / size;
     }
-    this.count = count;
     return reach;
   }
 
@@ -127,10 +130,11 @@ export class DualRatioTest {
   }
 
   private allocate(capacity: number): void {
-    this.columns = new Int32Array(capacity);
-    this.entries = new Float64Array(capacity);
-    this.ratios = new Float64Array(capacity);
-    this.groupEnd = new Int32Array(capacity);
-    this.groupBest = new Int32Array(capacity);
+    const { heap } = this.vertex.lp;
+    this.columns = heap.renewed(this.columns, capacity);
+    this.entries = heap.renewed(this.entries, capacity);
+    this.ratios = heap.renewed(this.ratios, capacity);
+    this.groupEnd = heap.renewed(this.groupEnd, capacity);
+    this.groupBest = heap.renewed(this.groupBest, capacity);
   }
 }

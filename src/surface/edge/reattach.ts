@@ -21,12 +21,13 @@ export class Reattach {
   farkasSign = 1;
   private readonly ratioTest: DualRatioTest;
   /** B⁻¹ times the leaving row of B⁻¹, for the weights. */
-  private readonly overlap = new SparseVector();
+  private readonly overlap: SparseVector;
   private idleSteps = 0;
   private perturbed = false;
 
   constructor(private readonly vertex: Vertex) {
     this.ratioTest = new DualRatioTest(vertex);
+    this.overlap = new SparseVector(vertex.lp.heap);
   }
 
   /** Call when the true costs are back. */
@@ -37,23 +38,19 @@ export class Reattach {
 
   /** The basic column that is deepest beyond a bound for the length of its edge, or -1. */
   chooseLeaving(): number {
-    const { vertex } = this;
-    const { sunk, weight } = vertex;
-    const { position } = vertex.basis;
-    const tolerance = vertex.tolerances.primal;
-    let best = -1;
-    let bestScore = 0;
-    for (let k = sunk.count - 1; k >= 0; k--) {
-      const column = sunk.members[k];
-      const excess = vertex.excess(column);
-      if (!(excess > tolerance) || position[column] < 0) {
-        sunk.delete(column);
-      } else if (excess * excess >= bestScore * weight[column]) {
-        bestScore = (excess * excess) / weight[column];
-        best = column;
-      }
-    }
-    return best;
+    const { sunk, x, min, max, weight, tolerances, kernel } = this.vertex;
+    if (sunk.count === 0) return -1;
+    sunk.count = kernel.chooseLeaving(
+      sunk.members.byteOffset,
+      sunk.place.byteOffset,
+      sunk.count,
+      x.byteOffset,
+      min.byteOffset,
+      max.byteOffset,
+      weight.byteOffset,
+      tolerances.primal,
+    );
+    return sunk.count > 0 ? sunk.members[0] : -1;
   }
 
   step(leaving: number): Step {
@@ -159,14 +156,17 @@ export class Reattach {
     const leaving = head[position];
     const pivot = value[position];
     const enteringWeight = weight[leaving] / (pivot * pivot);
-    const cross = -2 / pivot;
-    const overlaps = overlap.value;
-    for (let k = 0; k < count; k++) {
-      const other = index[k];
-      const column = head[other];
-      const updated = weight[column] + value[other] * (enteringWeight * value[other] + cross * overlaps[other]);
-      weight[column] = updated > SMALLEST_WEIGHT ? updated : SMALLEST_WEIGHT;
-    }
+    this.vertex.kernel.updateDualWeights(
+      value.byteOffset,
+      index.byteOffset,
+      count,
+      overlap.value.byteOffset,
+      enteringWeight,
+      -2 / pivot,
+      SMALLEST_WEIGHT,
+      head.byteOffset,
+      weight.byteOffset,
+    );
     weight[entering] = Math.max(enteringWeight, SMALLEST_WEIGHT);
     weight[leaving] = 1;
   }

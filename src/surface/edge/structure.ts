@@ -13,11 +13,15 @@ export class Structure {
   private readonly retiredColumns: number[] = [];
   private readonly retiredRows: number[] = [];
   /** Basic columns whose entries the factors do not have yet. */
-  private readonly changedBasics = new IndexSet();
-  private readonly basicEntries = new PackedVector();
-  private readonly rowChange = new SparseVector();
+  private readonly changedBasics: IndexSet;
+  private readonly basicEntries: PackedVector;
+  private readonly rowChange: SparseVector;
 
-  constructor(private readonly vertex: Vertex) {}
+  constructor(private readonly vertex: Vertex) {
+    this.changedBasics = new IndexSet(vertex.lp.heap);
+    this.basicEntries = new PackedVector(vertex.lp.heap);
+    this.rowChange = new SparseVector(vertex.lp.heap);
+  }
 
   /** The new column rests on the bound nearest to zero, or at zero if it has none. */
   addVariable(variable: number): void {
@@ -63,8 +67,7 @@ export class Structure {
       basicEntries.index[basicEntries.count] = position;
       basicEntries.value[basicEntries.count++] = value[at];
     }
-    basis.factors.addRow(row, basicEntries);
-    if (basis.factors.isFull) basis.stale = true;
+    if (!basis.factors.addRow(row, basicEntries) || basis.factors.isFull) basis.stale = true;
   }
 
   /** A basic column stays, fixed at zero, until a step has taken it out of the basis. */
@@ -130,6 +133,14 @@ export class Structure {
       }
     }
     changedBasics.clear();
+  }
+
+  /** Takes the retired columns out of the basis without a step. False if there were none in it. */
+  evictRetired(): boolean {
+    const { vertex } = this;
+    const basic = this.retiredColumns.filter((column) => vertex.basis.position[column] >= 0);
+    for (const column of basic) vertex.evict(column);
+    return basic.length > 0;
   }
 
   /** Frees the retired rows and columns that no longer hold the point. Only just before a factorization. */

@@ -1,7 +1,8 @@
-import { resized } from "../../linalg/arrays.js";
+import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
 import { Basis } from "./basis.js";
+import type { StepKernel } from "./step-kernel.js";
 import { Tolerances } from "./tolerances.js";
 import type { WorkingModel } from "./working-model.js";
 
@@ -28,34 +29,42 @@ const CHANGES_BETWEEN_REFRESHES = 1000;
  */
 export class Vertex {
   readonly basis: Basis;
+  readonly kernel: StepKernel;
   readonly tolerances = new Tolerances();
-  x = new Float64Array(0);
-  reduced = new Float64Array(0);
-  side = new Int8Array(0);
-  min = new Float64Array(0);
-  max = new Float64Array(0);
-  cost = new Float64Array(0);
+  x = NO_FLOATS;
+  reduced = NO_FLOATS;
+  side = NO_INTS;
+  min = NO_FLOATS;
+  max = NO_FLOATS;
+  cost = NO_FLOATS;
   /** The squared length of a column's edge: dual steepest edge if it is basic, Devex if not. */
-  weight = new Float64Array(0);
+  weight = NO_FLOATS;
 
   /** Includes every basic column that is beyond a bound. */
-  readonly sunk = new IndexSet();
+  readonly sunk: IndexSet;
   /** Includes every nonbasic column whose edge rises. */
-  readonly rising = new IndexSet();
+  readonly rising: IndexSet;
   /** Columns whose bounds, or cost, may differ from the working model's. */
-  readonly widened = new IndexSet();
-  readonly shifted = new IndexSet();
+  readonly widened: IndexSet;
+  readonly shifted: IndexSet;
   /** x and the reduced costs must be computed from the start. */
   stale = true;
 
   /** A x, which the basic columns have yet to bring back to zero. */
-  private readonly imbalance = new SparseVector();
+  private readonly imbalance: SparseVector;
   /** By position: changes of basic costs that the reduced costs do not show yet. */
-  private readonly costChange = new SparseVector();
+  private readonly costChange: SparseVector;
   private changesSinceRefresh = 0;
 
   constructor(readonly lp: WorkingModel) {
     this.basis = new Basis(lp);
+    this.kernel = lp.heap.kernel("steps");
+    this.sunk = new IndexSet(lp.heap);
+    this.rising = new IndexSet(lp.heap);
+    this.widened = new IndexSet(lp.heap);
+    this.shifted = new IndexSet(lp.heap);
+    this.imbalance = new SparseVector(lp.heap);
+    this.costChange = new SparseVector(lp.heap);
   }
 
   /** Grows to the working model's capacity. */
@@ -66,13 +75,13 @@ export class Vertex {
     this.basis.resize(rows, columns);
     this.imbalance.resize(rows);
     this.costChange.resize(rows);
-    this.x = resized(this.x, columns);
-    this.reduced = resized(this.reduced, columns);
-    this.side = resized(this.side, columns);
-    this.min = resized(this.min, columns);
-    this.max = resized(this.max, columns);
-    this.cost = resized(this.cost, columns);
-    this.weight = resized(this.weight, columns, 1);
+    this.x = this.lp.heap.resized(this.x, columns);
+    this.reduced = this.lp.heap.resized(this.reduced, columns);
+    this.side = this.lp.heap.resized(this.side, columns);
+    this.min = this.lp.heap.resized(this.min, columns);
+    this.max = this.lp.heap.resized(this.max, columns);
+    this.cost = this.lp.heap.resized(this.cost, columns);
+    this.weight = this.lp.heap.resized(this.weight, columns, 1);
     for (const set of [this.sunk, this.rising, this.widened, this.shifted]) set.resize(columns);
   }
 
@@ -118,6 +127,14 @@ export class Vertex {
     if (!(Math.abs(change) < LARGE_CHANGE)) this.stale = true;
     const { start, end, index, value: entry } = this.lp.matrix.columns;
     for (let at = start[column], stop = end[column]; at < stop; at++) this.imbalance.add(index[at], change * entry[at]);
+  }
+
+  /** Makes a column nonbasic without a step. It keeps its value, so the point stays, but the factors do not. */
+  evict(column: number): void {
+    this.basis.setNonbasic(column);
+    this.basis.stale = true;
+    this.weight[column] = 1;
+    this.rest(column, Number.isFinite(this.x[column]) ? this.x[column] : 0);
   }
 
   /** Moves a bound out to `value` for now. */
@@ -196,30 +213,40 @@ export class Vertex {
   }
 
   /** Basic columns -= step × direction, where direction is by position. */
-  moveBasics({ index, value, count }: SparseVector, step: number): void {
+  private moveBasics({ index, value, count }: SparseVector, step: number): void {
     const { x, min, max, sunk } = this;
-    const { head } = this.basis;
-    const tolerance = this.tolerances.primal;
-    for (let k = 0; k < count; k++) {
-      const position = index[k];
-      const column = head[position];
-      const moved = x[column] - step * value[position];
-      x[column] = moved;
-      if (moved < min[column] - tolerance || moved > max[column] + tolerance) sunk.add(column);
-    }
+    sunk.count = this.kernel.moveBasics(
+      value.byteOffset,
+      index.byteOffset,
+      count,
+      step,
+      this.basis.head.byteOffset,
+      x.byteOffset,
+      min.byteOffset,
+      max.byteOffset,
+      this.tolerances.primal,
+      sunk.members.byteOffset,
+      sunk.place.byteOffset,
+      sunk.count,
+    );
   }
 
   /** Reduced costs -= step × the pivot row. */
-  moveReduced(step: number): void {
+  private moveReduced(step: number): void {
     const { index, value, count } = this.basis.pivotRow;
     const { reduced, side, rising } = this;
-    const tolerance = this.tolerances.dual;
-    for (let k = 0; k < count; k++) {
-      const column = index[k];
-      const moved = reduced[column] - step * value[k];
-      reduced[column] = moved;
-      if (side[column] * moved < -tolerance || side[column] === LOOSE) rising.add(column);
-    }
+    rising.count = this.kernel.moveReduced(
+      index.byteOffset,
+      value.byteOffset,
+      count,
+      step,
+      reduced.byteOffset,
+      side.byteOffset,
+      this.tolerances.dual,
+      rising.members.byteOffset,
+      rising.place.byteOffset,
+      rising.count,
+    );
   }
 
   /** Moves the last solved column to `bound` along its edge, with no change of basis. */

@@ -1,4 +1,5 @@
 import type { LocalImage } from "../../image/local-image.js";
+import type { Heap } from "../../linalg/heap.js";
 import type { Model } from "../../model/model.js";
 import type { Budget } from "../budget.js";
 import { Climb } from "./climb.js";
@@ -34,11 +35,12 @@ export class Walker {
 
   constructor(
     private readonly model: Model,
+    heap: Heap,
     image: LocalImage | undefined,
     scaled = true,
   ) {
     const { variables, constraints } = model;
-    const lp = new WorkingModel(model, scaled);
+    const lp = new WorkingModel(model, heap, scaled);
     const rows = image ? 3 * variables.count : constraints.count;
     lp.reserve(rows + 1, variables.count + rows + 1);
     this.vertex = new Vertex(lp);
@@ -74,6 +76,8 @@ export class Walker {
       for (; this.refinements > 0; this.refinements--) vertex.refine();
       const step = this.nextStep(toTop, visit);
       if (step === "done") return toTop ? "optimal" : "attached";
+      // A conflict is irreducible if it comes from a basis of the model's own columns.
+      if (step === "infeasible" && this.structure.evictRetired()) continue;
       if (step !== "moved" && step !== "again") return step;
       if (++this.tries > mostTries) return "stalled";
       if (step === "moved") {
@@ -113,7 +117,7 @@ export class Walker {
       const variable = lp.variableAt[column];
       vertex.x[column] = variable >= 0 ? point[variable] / lp.variableScale[variable] : 0;
       if (variable >= 0) this.placeByValue(column);
-      else if (lp.slackRow[column] < 0 && basis.position[column] >= 0) this.evict(column);
+      else if (lp.slackRow[column] < 0 && basis.position[column] >= 0) vertex.evict(column);
     }
     for (let row = 0; row < lp.rowCount; row++) {
       vertex.x[lp.slack[row]] = -lp.matrix.rows.dot(row, vertex.x);
@@ -186,17 +190,9 @@ export class Walker {
       this.farFaces?.dismiss();
       this.structure.purge();
       basis.stale = vertex.stale = true;
-      this.factoring = basis.factorize((column) => this.evict(column));
+      this.factoring = basis.factorize((column) => vertex.evict(column));
     }
     return this.finishFactoring(budget);
-  }
-
-  /** A column that leaves the basis without a step keeps its value, so the point stays. */
-  private evict(column: number): void {
-    const { vertex } = this;
-    vertex.basis.setNonbasic(column);
-    vertex.weight[column] = 1;
-    vertex.rest(column, Number.isFinite(vertex.x[column]) ? vertex.x[column] : 0);
   }
 
   private placeByValue(column: number): void {
@@ -207,7 +203,7 @@ export class Walker {
     else if (Math.abs(value - vertex.max[column]) <= near) vertex.x[column] = vertex.max[column];
     const excess = vertex.excess(column);
     if (excess === 0 || (excess > 0 && vertex.lp.slackRow[column] < 0)) {
-      this.evict(column);
+      vertex.evict(column);
     } else {
       vertex.basis.setBasic(column, 0);
       vertex.side[column] = HELD;

@@ -1,4 +1,5 @@
-import { resized, roomFor } from "../../linalg/arrays.js";
+import { NO_FLOATS, NO_INTS, roomFor } from "../../linalg/arrays.js";
+import type { Heap } from "../../linalg/heap.js";
 import { SparseMatrix } from "../../linalg/sparse-matrix.js";
 import type { Model } from "../../model/model.js";
 import { levellingScale, nearestPowerOfTwo, variableScales } from "./scaling.js";
@@ -14,30 +15,30 @@ const LARGEST_COST = 2 ** 18;
  * do without it; and with a local image, only a few of the model's constraints are held at all.
  */
 export class WorkingModel {
-  readonly matrix = new SparseMatrix();
+  readonly matrix: SparseMatrix;
   rowCount = 0;
   columnCount = 0;
 
-  min = new Float64Array(0);
-  max = new Float64Array(0);
-  cost = new Float64Array(0);
+  min = NO_FLOATS;
+  max = NO_FLOATS;
+  cost = NO_FLOATS;
   /** By column: the row whose slack it is, or -1. */
-  slackRow = new Int32Array(0);
+  slackRow = NO_INTS;
   /** By column: its variable's slot; -1 for a slack or a retired column. */
-  variableAt = new Int32Array(0);
+  variableAt = NO_INTS;
 
   /** By row: its slack column. */
-  slack = new Int32Array(0);
-  rowScale = new Float64Array(0);
+  slack = NO_INTS;
+  rowScale = NO_FLOATS;
   /** By row: its constraint's slot, or -1. */
-  constraintAt = new Int32Array(0);
+  constraintAt = NO_INTS;
 
   /** By variable slot: its column, or -1. */
-  columnOf = new Int32Array(0);
+  columnOf = NO_INTS;
   /** By variable slot: the user's units in one of the column's. */
-  variableScale: Float64Array;
+  variableScale = NO_FLOATS;
   /** By constraint slot: its row, or -1. */
-  rowOf = new Int32Array(0);
+  rowOf = NO_INTS;
   /** Turns the user's objective into the one minimised here; negative when maximising. */
   costScale = 1;
 
@@ -46,10 +47,12 @@ export class WorkingModel {
 
   constructor(
     readonly model: Model,
+    readonly heap: Heap,
     private readonly scaled: boolean,
   ) {
-    this.variableScale = scaled ? variableScales(model) : new Float64Array(model.variables.slotCount).fill(1);
+    this.matrix = new SparseMatrix(heap);
     this.fitSlots();
+    if (scaled) this.variableScale.set(variableScales(model));
     this.costScale = this.bestCostScale();
   }
 
@@ -60,27 +63,28 @@ export class WorkingModel {
   fitSlots(): void {
     const { variables, constraints } = this.model;
     if (this.columnOf.length < variables.slotCount) {
-      this.columnOf = resized(this.columnOf, variables.min.length, -1);
-      this.variableScale = resized(this.variableScale, variables.min.length, 1);
+      this.columnOf = this.heap.resized(this.columnOf, variables.min.length, -1);
+      this.variableScale = this.heap.resized(this.variableScale, variables.min.length, 1);
     }
-    if (this.rowOf.length < constraints.slotCount) this.rowOf = resized(this.rowOf, constraints.min.length, -1);
+    if (this.rowOf.length < constraints.slotCount)
+      this.rowOf = this.heap.resized(this.rowOf, constraints.min.length, -1);
   }
 
   /** Makes room for this many rows and columns in all. */
   reserve(rows: number, columns: number): void {
     if (rows > this.slack.length) {
       const capacity = roomFor(rows);
-      this.slack = resized(this.slack, capacity);
-      this.rowScale = resized(this.rowScale, capacity);
-      this.constraintAt = resized(this.constraintAt, capacity, -1);
+      this.slack = this.heap.resized(this.slack, capacity);
+      this.rowScale = this.heap.resized(this.rowScale, capacity);
+      this.constraintAt = this.heap.resized(this.constraintAt, capacity, -1);
     }
     if (columns > this.min.length) {
       const capacity = roomFor(columns);
-      this.min = resized(this.min, capacity);
-      this.max = resized(this.max, capacity);
-      this.cost = resized(this.cost, capacity);
-      this.slackRow = resized(this.slackRow, capacity, -1);
-      this.variableAt = resized(this.variableAt, capacity, -1);
+      this.min = this.heap.resized(this.min, capacity);
+      this.max = this.heap.resized(this.max, capacity);
+      this.cost = this.heap.resized(this.cost, capacity);
+      this.slackRow = this.heap.resized(this.slackRow, capacity, -1);
+      this.variableAt = this.heap.resized(this.variableAt, capacity, -1);
     }
     this.matrix.ensureSize(rows, columns);
   }

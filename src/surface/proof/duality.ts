@@ -1,3 +1,5 @@
+import { NO_FLOATS } from "../../linalg/arrays.js";
+import type { Heap } from "../../linalg/heap.js";
 import type { PackedVector } from "../../linalg/sparse-vector.js";
 import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
@@ -17,10 +19,13 @@ export class Duality {
   /** The sizes of the terms that make up `limit`, added up. */
   private size = 0;
   /** d, by variable slot. */
-  private reduced = new Float64Array(0);
-  private termSizes = new Float64Array(0);
+  private reduced = NO_FLOATS;
+  private termSizes = NO_FLOATS;
 
-  constructor(private readonly model: Model) {}
+  constructor(
+    private readonly model: Model,
+    private readonly heap: Heap,
+  ) {}
 
   provesOptimal(duals: PackedVector, point: Float64Array, objective: number, standard: Standard): boolean {
     if (!this.bound(duals, point, objective, standard)) return false;
@@ -119,8 +124,17 @@ export class Duality {
       factors[kept++] = factor;
       limit += term;
       size += Math.abs(term);
-      for (let at = start[row], stop = end[row]; at < stop; at++) reduced[index[at]] -= factor * value[at];
     }
+    this.heap.sparse.subtractLines(
+      start.byteOffset,
+      end.byteOffset,
+      index.byteOffset,
+      value.byteOffset,
+      rows.byteOffset,
+      factors.byteOffset,
+      kept,
+      reduced.byteOffset,
+    );
     multipliers.count = kept;
     this.limit = limit;
     this.size = size;
@@ -140,7 +154,7 @@ export class Duality {
   private fit(): void {
     const capacity = this.model.variables.cost.length;
     if (this.reduced.length === capacity) return;
-    this.reduced = new Float64Array(capacity);
+    this.reduced = this.heap.renewed(this.reduced, capacity);
     this.termSizes = new Float64Array(capacity);
   }
 }

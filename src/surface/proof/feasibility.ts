@@ -1,4 +1,6 @@
 import type { LocalImage } from "../../image/local-image.js";
+import { NO_FLOATS } from "../../linalg/arrays.js";
+import type { Heap } from "../../linalg/heap.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
@@ -6,12 +8,15 @@ import type { Model } from "../../model/model.js";
 /** This close to a bound, relative to its size, is on it. */
 const ON_BOUND = 1e-8;
 
-/** Holds points, given by slot, against the model's own numbers. */
+/** Holds points, given by slot and on the heap, against the model's own numbers. */
 export class Feasibility {
   image: LocalImage | undefined = undefined;
-  private activity = new Float64Array(0);
+  private activity = NO_FLOATS;
 
-  constructor(private readonly model: Model) {}
+  constructor(
+    private readonly model: Model,
+    private readonly heap: Heap,
+  ) {}
 
   /** Every comparison here fails on NaN. */
   holds(point: Float64Array, tolerance: number): boolean {
@@ -40,15 +45,20 @@ export class Feasibility {
   activities(vector: Float64Array): Float64Array {
     if (this.image) return this.image.products(vector);
     const { variables, constraints, matrix } = this.model;
-    if (this.activity.length < constraints.slotCount) this.activity = new Float64Array(constraints.min.length);
+    if (this.activity.length < constraints.slotCount)
+      this.activity = this.heap.renewed(this.activity, constraints.min.length);
     const { activity } = this;
     const { start, end, index, value } = matrix.columns;
-    activity.fill(0);
-    for (let j = 0, count = variables.slotCount; j < count; j++) {
-      const factor = vector[j];
-      if (factor === 0) continue;
-      for (let at = start[j], stop = end[j]; at < stop; at++) activity[index[at]] += factor * value[at];
-    }
+    this.heap.sparse.multiply(
+      start.byteOffset,
+      end.byteOffset,
+      index.byteOffset,
+      value.byteOffset,
+      vector.byteOffset,
+      variables.slotCount,
+      activity.byteOffset,
+      constraints.slotCount,
+    );
     return activity;
   }
 

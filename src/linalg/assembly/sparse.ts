@@ -1,0 +1,260 @@
+// AssemblyScript. The inner loops of the sparse solves and products; `sparse-kernel.ts` says what each one does.
+// A vector is `x`, held in full, with its nonzeros in `listed`.
+
+type Ints = StaticArray<i32>;
+type Floats = StaticArray<f64>;
+
+const NEGLIGIBLE: f64 = 1e-14;
+const LISTED_ZERO: f64 = 1e-100;
+
+export function sweep(
+  firstEntry: Ints,
+  nextEntry: Ints,
+  target: Ints,
+  value: Floats,
+  pivotAt: Ints,
+  rankOf: Ints,
+  pending: Ints,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+  direction: i32,
+): i32 {
+  let lowest = i32.MAX_VALUE;
+  let highest = -1;
+  let waiting = 0;
+  for (let k = 0; k < count; k++) {
+    const rank = rankOf[listed[k]];
+    waiting += (~pending[rank >> 5] >>> rank) & 1;
+    pending[rank >> 5] |= 1 << rank;
+    lowest = min(lowest, rank);
+    highest = max(highest, rank);
+  }
+  let found = 0;
+  let word = (direction > 0 ? lowest : highest) >> 5;
+  for (; waiting > 0; waiting--) {
+    while (pending[word] === 0) word += direction;
+    const bits = pending[word];
+    const place = select(ctz(bits), 31 - clz(bits), direction > 0);
+    pending[word] = bits ^ (1 << place);
+    const pivot = pivotAt[(word << 5) + place];
+    const solved = x[pivot];
+    if (abs(solved) <= NEGLIGIBLE) {
+      x[pivot] = 0;
+      continue;
+    }
+    listed[found++] = pivot;
+    for (let at = firstEntry[pivot]; at >= 0; at = nextEntry[at]) {
+      if (value[at] === 0) continue;
+      const other = target[at];
+      const rank = rankOf[other];
+      const before = pending[rank >> 5];
+      x[other] -= solved * value[at];
+      waiting += (~before >>> rank) & 1;
+      pending[rank >> 5] = before | (1 << rank);
+    }
+  }
+  return found;
+}
+
+export function stream(target: Ints, source: Ints, value: Floats, from: i32, to: i32, direction: i32, x: Floats): void {
+  for (let at = from; at !== to; at += direction) x[target[at]] -= value[at] * x[source[at]];
+}
+
+export function relist(x: Floats, size: i32, listed: Ints): i32 {
+  let count = 0;
+  for (let at = 0; at < size; at++) {
+    // Masks rather than branches: which entries are zero cannot be predicted.
+    const kept = i32(abs(x[at]) > NEGLIGIBLE);
+    x[at] = reinterpret<f64>(reinterpret<i64>(x[at]) & -i64(kept));
+    listed[count] = at;
+    count += kept;
+  }
+  return count;
+}
+
+export function scale(x: Floats, listed: Ints, count: i32, factor: Floats): void {
+  for (let k = 0; k < count; k++) x[listed[k]] *= factor[listed[k]];
+}
+
+export function clear(x: Floats, listed: Ints, count: i32, size: i32): void {
+  if (count > 32 && 16 * count > size) memory.fill(changetype<usize>(x), 0, usize(size) << 3);
+  else for (let k = 0; k < count; k++) x[listed[k]] = 0;
+}
+
+export function copy(x: Floats, listed: Ints, count: i32, toX: Floats, toListed: Ints): void {
+  for (let k = 0; k < count; k++) {
+    toListed[k] = listed[k];
+    toX[listed[k]] = x[listed[k]];
+  }
+}
+
+export function pack(x: Floats, listed: Ints, count: i32, index: Ints, value: Floats): i32 {
+  let kept = 0;
+  for (let k = 0; k < count; k++) {
+    const entry = x[listed[k]];
+    index[kept] = listed[k];
+    value[kept] = entry;
+    kept += i32(abs(entry) > NEGLIGIBLE);
+  }
+  return kept;
+}
+
+export function squaredNorm(x: Floats, listed: Ints, count: i32): f64 {
+  let sum: f64 = 0;
+  for (let k = 0; k < count; k++) sum += x[listed[k]] * x[listed[k]];
+  return sum;
+}
+
+function add(x: Floats, listed: Ints, count: i32, at: i32, amount: f64): i32 {
+  const before = x[at];
+  const sum = before + amount;
+  x[at] = sum === 0 ? LISTED_ZERO : sum;
+  listed[count] = at;
+  return count + i32(before === 0);
+}
+
+function dot(index: Ints, value: Floats, start: i32, end: i32, x: Floats): f64 {
+  let even: f64 = 0;
+  let odd: f64 = 0;
+  let at = start;
+  for (; at + 1 < end; at += 2) {
+    even += value[at] * x[index[at]];
+    odd += value[at + 1] * x[index[at + 1]];
+  }
+  return at < end ? even + odd + value[at] * x[index[at]] : even + odd;
+}
+
+export function applyEtas(
+  target: Ints,
+  start: Ints,
+  index: Ints,
+  value: Floats,
+  etas: i32,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+): i32 {
+  for (let eta = 0; eta < etas; eta++) {
+    const sum = inline.always(dot(index, value, start[eta], start[eta + 1], x));
+    if (sum !== 0) count = inline.always(add(x, listed, count, target[eta], sum));
+  }
+  return count;
+}
+
+export function applyEtasTransposed(
+  target: Ints,
+  start: Ints,
+  index: Ints,
+  value: Floats,
+  etas: i32,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+): i32 {
+  for (let eta = etas - 1; eta >= 0; eta--) {
+    const factor = x[target[eta]];
+    if (abs(factor) <= NEGLIGIBLE) continue;
+    for (let at = start[eta], end = start[eta + 1]; at < end; at++) {
+      count = inline.always(add(x, listed, count, index[at], factor * value[at]));
+    }
+  }
+  return count;
+}
+
+export function dotLines(
+  start: Ints,
+  end: Ints,
+  index: Ints,
+  value: Floats,
+  lines: Ints,
+  count: i32,
+  x: Floats,
+  toIndex: Ints,
+  toValue: Floats,
+): i32 {
+  let kept = 0;
+  for (let k = 0; k < count; k++) {
+    const line = lines[k];
+    let sum: f64 = 0;
+    for (let at = start[line], stop = end[line]; at < stop; at++) sum += value[at] * x[index[at]];
+    toIndex[kept] = line;
+    toValue[kept] = sum;
+    kept += i32(abs(sum) > NEGLIGIBLE);
+  }
+  return kept;
+}
+
+export function countEntries(start: Ints, end: Ints, lines: Ints, count: i32): i32 {
+  let entries = 0;
+  for (let k = 0; k < count; k++) entries += end[lines[k]] - start[lines[k]];
+  return entries;
+}
+
+export function combineLines(
+  start: Ints,
+  end: Ints,
+  index: Ints,
+  value: Floats,
+  lines: Ints,
+  count: i32,
+  factor: Floats,
+  x: Floats,
+  listed: Ints,
+): i32 {
+  let found = 0;
+  for (let k = 0; k < count; k++) {
+    const line = lines[k];
+    const times = factor[line];
+    for (let at = start[line], stop = end[line]; at < stop; at++) {
+      found = inline.always(add(x, listed, found, index[at], times * value[at]));
+    }
+  }
+  return found;
+}
+
+export function drainInto(x: Floats, listed: Ints, count: i32, wanted: Ints, index: Ints, value: Floats): i32 {
+  let kept = 0;
+  for (let k = 0; k < count; k++) {
+    const at = listed[k];
+    index[kept] = at;
+    value[kept] = x[at];
+    kept += i32(abs(x[at]) > NEGLIGIBLE) & i32(wanted[at] !== 0);
+    x[at] = 0;
+  }
+  return kept;
+}
+
+export function multiply(
+  start: Ints,
+  end: Ints,
+  index: Ints,
+  value: Floats,
+  factor: Floats,
+  count: i32,
+  x: Floats,
+  size: i32,
+): void {
+  memory.fill(changetype<usize>(x), 0, usize(size) << 3);
+  for (let line = 0; line < count; line++) {
+    const times = factor[line];
+    if (times === 0) continue;
+    for (let at = start[line], stop = end[line]; at < stop; at++) x[index[at]] += times * value[at];
+  }
+}
+
+export function subtractLines(
+  start: Ints,
+  end: Ints,
+  index: Ints,
+  value: Floats,
+  lines: Ints,
+  factor: Floats,
+  count: i32,
+  x: Floats,
+): void {
+  for (let k = 0; k < count; k++) {
+    const times = factor[k];
+    for (let at = start[lines[k]], stop = end[lines[k]]; at < stop; at++) x[index[at]] -= times * value[at];
+  }
+}

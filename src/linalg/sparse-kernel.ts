@@ -1,0 +1,64 @@
+/** Where an array of the heap starts: its `byteOffset`. */
+export type At = number;
+
+/**
+ * The functions of `assembly/sparse.ts`. They check nothing. Those that list nonzeros return how many there are, and may
+ * write one place past the last.
+ */
+export interface SparseKernel {
+  /** Substitutes through a unit triangle, visiting only the nonzeros, by rising (1) or falling (-1) rank. */
+  sweep(
+    firstEntry: At,
+    nextEntry: At,
+    target: At,
+    value: At,
+    pivotAt: At,
+    rankOf: At,
+    pending: At,
+    x: At,
+    listed: At,
+    count: number,
+    direction: number,
+  ): number;
+  /** x[target] -= value × x[source], for each entry in turn. */
+  stream(target: At, source: At, value: At, from: number, to: number, direction: number, x: At): void;
+  /** Lists the nonzeros anew, and zeroes the noise. */
+  relist(x: At, size: number, listed: At): number;
+  scale(x: At, listed: At, count: number, factor: At): void;
+  clear(x: At, listed: At, count: number, size: number): void;
+  copy(x: At, listed: At, count: number, toX: At, toListed: At): void;
+  pack(x: At, listed: At, count: number, index: At, value: At): number;
+  squaredNorm(x: At, listed: At, count: number): number;
+  applyEtas(target: At, start: At, index: At, value: At, etas: number, x: At, listed: At, count: number): number;
+  applyEtasTransposed(
+    target: At,
+    start: At,
+    index: At,
+    value: At,
+    etas: number,
+    x: At,
+    listed: At,
+    count: number,
+  ): number;
+  /** Packs the products of the listed lines with x. */
+  dotLines(start: At, end: At, index: At, value: At, lines: At, count: number, x: At, toIndex: At, toValue: At): number;
+  countEntries(start: At, end: At, lines: At, count: number): number;
+  /** An empty x becomes the sum of factor[line] × line over the listed lines. */
+  combineLines(
+    start: At,
+    end: At,
+    index: At,
+    value: At,
+    lines: At,
+    count: number,
+    factor: At,
+    x: At,
+    listed: At,
+  ): number;
+  /** Empties x, packing the entries at which `wanted` is not zero. */
+  drainInto(x: At, listed: At, count: number, wanted: At, index: At, value: At): number;
+  /** x = the sum of factor[line] × line over the first `count` lines. */
+  multiply(start: At, end: At, index: At, value: At, factor: At, count: number, x: At, size: number): void;
+  /** x -= factor[k] × lines[k], for each k. */
+  subtractLines(start: At, end: At, index: At, value: At, lines: At, factor: At, count: number, x: At): void;
+}
