@@ -1,5 +1,5 @@
 /** A million updates in which rows and columns come and go: memory and latency should end as they began. */
-import { Recorder, retainedBytes } from "../dist/bench/measurement.js";
+import { collectGarbage, Recorder, retainedBytes } from "../dist/bench/measurement.js";
 import { linePlot } from "../dist/bench/plot.js";
 import { figure, megabytes } from "../dist/bench/report.js";
 import { integerFrom } from "../dist/cli/options.js";
@@ -44,7 +44,7 @@ async function onPool(model: ModelMessage): Promise<Subject> {
     burst: 10,
     answer: async (updates) => (await answer(updates)).solution,
     memoryBytes() {
-      retainedBytes();
+      collectGarbage();
       return process.memoryUsage.rss();
     },
   };

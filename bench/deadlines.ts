@@ -1,7 +1,7 @@
 /** Whether budgets hold: `solve` with 1 ms from a cold start, and `track()` with 5 ms. */
 import { execFileSync } from "node:child_process";
 import { Option } from "commander";
-import { type Measurement, Recorder, retainedBytes } from "../dist/bench/measurement.js";
+import { collectGarbage, type Measurement, Recorder } from "../dist/bench/measurement.js";
 import { figure, percentilePlot } from "../dist/bench/report.js";
 import { measureTrack } from "../dist/bench/track-level.js";
 import { positiveNumber } from "../dist/cli/options.js";
@@ -28,7 +28,7 @@ function timeCalls(scenario: Case) {
   const log = new AnswerLog();
   const solver = new Solver(scenario.model);
   let inTime = 0;
-  retainedBytes();
+  collectGarbage();
   for (let seq = 0; seq <= scenario.updates.length; seq++) {
     if (seq > 0) solver.update(scenario.updates[seq - 1] as UpdateMessage);
     for (let call = 0, done = false; !done; call++) {

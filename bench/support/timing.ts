@@ -1,4 +1,4 @@
-import { type Measurement, Recorder, retainedBytes } from "../../dist/bench/measurement.js";
+import { collectGarbage, type Measurement, Recorder } from "../../dist/bench/measurement.js";
 import type { Scenario } from "../../dist/bench/scenario.js";
 import { warmUp } from "../../dist/bench/solver-level.js";
 import type { UpdateMessage } from "../../dist/index.js";
@@ -24,7 +24,7 @@ export function timeContender(scenario: Scenario, open: () => Contender, warmupM
   const contender = start();
   const recorder = new Recorder();
   const log = new AnswerLog();
-  retainedBytes();
+  collectGarbage();
   scenario.updates.forEach((update, index) => {
     const began = performance.now();
     const answer = contender.answer(update as UpdateMessage);

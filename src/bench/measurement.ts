@@ -68,8 +68,7 @@ export class Recorder {
 
 let collect: (() => void) | undefined;
 
-/** Bytes that this thread holds after a full collection, typed arrays and WebAssembly memory included. */
-export function retainedBytes(): number {
+export function collectGarbage(): void {
   if (!collect) {
     setFlagsFromString("--expose-gc");
     collect = runInNewContext("gc") as () => void;
@@ -77,6 +76,11 @@ export function retainedBytes(): number {
   // The buffers of what one collection finds dead are freed by the next.
   collect();
   collect();
+}
+
+/** Bytes that this thread holds on to, typed arrays included. */
+export function retainedBytes(): number {
+  collectGarbage();
   const { heapUsed, external } = process.memoryUsage();
   return heapUsed + external;
 }

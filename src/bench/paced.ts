@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { ResultMessage } from "../model/messages.js";
 import { isFinal } from "../tracker/protocol.js";
-import { type Measurement, Recorder } from "./measurement.js";
+import { collectGarbage, type Measurement, Recorder } from "./measurement.js";
 import type { Scenario } from "./scenario.js";
 import type { RunSettings } from "./settings.js";
 
@@ -81,6 +81,7 @@ export async function measurePaced(
     }
     if (sentSeq > 0) send(0);
     await settle();
+    collectGarbage();
     timed = { modelSeq: sentSeq, began: performance.now(), answered: 0 };
     for (let index = 1; index <= updates.length; index++) {
       await waitUntil(dueAt(index));

@@ -10,7 +10,7 @@ export interface SolveSettings {
   /** From an update's arrival to its first result. Without one, only final answers go out. */
   budgetMs?: number;
   method?: Method;
-  /** With `neural`: the path of a trained network, in place of the one that ships. */
+  /** With `neural`: a file from `lptrack train`, or the name of a shipped network, in place of the default. */
   network?: string;
   /** The first point, by variable. */
   start?: Record<string, number>;
@@ -76,16 +76,20 @@ export function isFinal(status: Status): boolean {
 }
 
 /** Structured cloning would drop an error's class and fields. */
-export type PackedError =
-  { kind: "input"; code: string; reason: string; path: string } | { kind: "crash"; message: string; stack?: string };
-
-export function packError(error: unknown): PackedError {
-  if (error instanceof InputError) return { kind: "input", code: error.code, reason: error.reason, path: error.path };
-  const { message, stack } = error instanceof Error ? error : new Error(String(error));
-  return { kind: "crash", message, stack };
+export interface PackedError {
+  message: string;
+  stack?: string;
+  /** Present if the input was at fault, and not the solver. */
+  refusal?: Pick<InputError, "code" | "reason" | "path">;
 }
 
-export function unpackError(packed: PackedError): Error {
-  if (packed.kind === "input") return new InputError(packed.code, packed.reason, packed.path);
-  return Object.assign(new Error(packed.message), { stack: packed.stack });
+export function packError(error: unknown): PackedError {
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  if (!(error instanceof InputError)) return { message, stack };
+  return { message, stack, refusal: { code: error.code, reason: error.reason, path: error.path } };
+}
+
+export function unpackError({ message, stack, refusal }: PackedError): Error {
+  const error = refusal ? new InputError(refusal.code, refusal.reason, refusal.path) : new Error();
+  return Object.assign(error, { message, stack });
 }

@@ -85,7 +85,7 @@ export class TrackedModel {
       budgetMs ?? Infinity,
       surroundings.timer,
       () => this.remote?.seat.poll(),
-      () => this.answerInStead(),
+      () => this.answerInStead(this.lastPoint.feasibleIn(this.model)),
     );
     this.seq = (options.seq ?? 0) - 1;
     this.advance(options.arrivedAt);
@@ -190,8 +190,8 @@ export class TrackedModel {
         this.count("numericalErrors", 1);
         this.giveUp(new NumericalError(report.message), report.seq);
       } else if (report.kind === "failure") {
-        if (report.error.kind === "crash") this.restart(unpackError(report.error), true);
-        else this.rest(unpackError(report.error));
+        if (report.error.refusal) this.rest(unpackError(report.error));
+        else this.restart(unpackError(report.error), true);
       }
     });
   }
@@ -223,7 +223,8 @@ export class TrackedModel {
     if (x) this.lastPoint.remember(x, variableNames, seq);
     if (isFinal(status)) this.crashes = this.restMs = 0;
     if (seq < publishedSeq || (seq === publishedSeq && !this.improves(solution))) return;
-    if (status === "searching" && seq === this.seq) this.answerInStead(solution);
+    const point = status === "searching" ? this.lastPoint.feasibleIn(this.model) : undefined;
+    if (point) this.answerInStead(point, solution);
     else this.publish({ solution, variableNames, constraintNames, latencyMs: this.since(arrivedAt) });
   }
 
@@ -237,12 +238,11 @@ export class TrackedModel {
     return seq === this.seq && (gain > 0 || (gain === 0 && bound !== published.bound));
   }
 
-  /** Answers the newest `seq` from this thread: with the last point if that still holds. */
-  private answerInStead(searching?: Solution): void {
+  /** Answers the newest `seq` from this thread, with a feasible point by slot if there is one. */
+  private answerInStead(point: Float64Array | undefined, { steps, solveMs } = { steps: 0, solveMs: 0 }): void {
     const { model, seq } = this;
     const { variables, constraints, t } = model;
-    const solution: Solution = searching ?? { type: "result", seq, t, status: "searching", steps: 0, solveMs: 0 };
-    const point = this.lastPoint.feasibleIn(model);
+    const solution: Solution = { type: "result", seq, t, status: "searching", steps, solveMs };
     if (point) {
       solution.status = "feasible";
       solution.x = variables.inOrder(point);

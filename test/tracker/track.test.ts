@@ -130,6 +130,15 @@ test("the path of a solve is whole however it was sliced", async () => {
   expect(results[0].path.at(-1)).toEqual(results[0].x);
 });
 
+test("the neural method loads the shipped network on the pool, and names a file that is not there", async () => {
+  const [model, ...updates] = generate("polytope", { faces: 100, dimension: 6, updates: 2 });
+  const last = await lastValueFrom(track(model, updates, { method: "neural" }));
+  expect(last.objective).toBeCloseTo((await lastValueFrom(track(model, updates))).objective, 6);
+  expect(last.networkSteps).toBeGreaterThan(0);
+  const missing = all(track(model, NEVER, { method: "neural", network: "absent.json" }));
+  await expect(missing).rejects.toMatchObject({ name: "InputError", message: expect.stringContaining("absent.json") });
+});
+
 test.each([
   ["completes", "track(model, []).subscribe(({ objective }) => console.log(objective))", "4"],
   [
