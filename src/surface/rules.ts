@@ -4,14 +4,33 @@ import type { Method } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Climber } from "./climber.js";
 import { FaceClimber } from "./face/face-climber.js";
+import { FACE_VARIABLE_LIMIT } from "./face/limit.js";
 import type { Network } from "./neural/network.js";
 import { NeuralClimber } from "./neural/neural-climber.js";
 
 export type Rule = Exclude<Method, "auto">;
 
+/** From here on a model is tall and dense enough for `face` to reach the top first. */
+const LONG_CLIMB = { variables: 10, rowsPerVariable: 3, density: 0.15 };
+
 /** The rule that `auto` stands for. */
 export function chooseMethod(_model: Model): Rule {
   return "edge";
+}
+
+/**
+ * The rule with which `auto` solves its first model; `edge` takes all updates, being the faster for small changes.
+ * `face` wins the long first climb of a dense polytope. There is none where costs pull most variables to a bound: the walker
+ * then comes down on the optimum from outside. The measurements are in docs/method.md.
+ */
+export function chooseOpening({ variables, constraints, matrix, sense }: Model): Rule {
+  const { count, order, cost, min, max } = variables;
+  if (count < LONG_CLIMB.variables || count > FACE_VARIABLE_LIMIT) return "edge";
+  if (constraints.count < LONG_CLIMB.rowsPerVariable * count) return "edge";
+  if (matrix.entryCount < LONG_CLIMB.density * count * constraints.count) return "edge";
+  const pullsForEver = (slot: number): boolean =>
+    cost[slot] !== 0 && !Number.isFinite(cost[slot] > 0 === (sense === "max") ? max[slot] : min[slot]);
+  return 2 * order.subarray(0, count).filter(pullsForEver).length > count ? "face" : "edge";
 }
 
 /** What climbs for a rule. The walker itself climbs for `edge`. */
