@@ -1,0 +1,22 @@
+import { defer, map, type Observable, of, switchMap, timer } from "rxjs";
+import type { ResultMessage } from "../../model/messages.js";
+
+const GRACE_MS = 300;
+
+/**
+ * Holds back `feasible` and `searching` results until they have lasted a moment. Most are bettered within
+ * milliseconds, and showing them would only make the page flicker.
+ */
+export function steady(results$: Observable<ResultMessage>): Observable<ResultMessage> {
+  return defer(() => {
+    let dueAt: number | undefined;
+    return results$.pipe(
+      switchMap((result) => {
+        const isProvisional = result.status === "feasible" || result.status === "searching";
+        dueAt = isProvisional ? (dueAt ?? performance.now() + GRACE_MS) : undefined;
+        const waitMs = (dueAt ?? 0) - performance.now();
+        return waitMs > 0 ? timer(waitMs).pipe(map(() => result)) : of(result);
+      }),
+    );
+  });
+}

@@ -1,0 +1,113 @@
+import { now, type Session } from "../data/session.js";
+import { SurfacePanel } from "../surface/panel.js";
+import { ConstraintTable } from "./constraint-table.js";
+import { find, instantiate, setText } from "./dom.js";
+import { Editor } from "./editor.js";
+import { showHeadline } from "./headline.js";
+import { ObjectiveChart, VariableChart } from "./history-charts.js";
+import { LatencyChart } from "./latency-chart.js";
+import { Playback } from "./playback.js";
+import type { Span } from "./time-chart.js";
+import { VariableTable } from "./variable-table.js";
+
+const PICTURE_MS = 30;
+/** Figures change no faster than they can be read. */
+const TEXT_MS = 250;
+const REVIEW_MS = 1500;
+/** Drawing rests this many times as long as it worked, so a slow machine gets fewer frames and still takes input. */
+const REST = 2;
+/** In seconds: the charts roll on this long after the last result, and then stand. */
+const ROLL_ON = 2;
+const SHORTEST_SPAN = 5;
+
+/** Everything that is shown of one feed. Results only change the session, and frames draw whatever is newest. */
+export class FeedPage {
+  readonly element = instantiate("feed-page");
+  private readonly lifetime = new AbortController();
+  private readonly surface: SurfacePanel;
+  private readonly charts: (ObjectiveChart | VariableChart | LatencyChart)[];
+  private readonly panels: { show(): void }[];
+  private readonly spanChoice = find<HTMLSelectElement>(this.element, "select.span");
+  private readonly due = { pictures: 0, text: 0, review: 0 };
+  private drawn = -1;
+  private frame = 0;
+
+  constructor(readonly session: Session) {
+    const { signal } = this.lifetime;
+    const part = (selector: string): HTMLElement => find(this.element, selector);
+    const editor = new Editor(part(".editor"), session);
+    this.surface = new SurfacePanel(part(".surface"), session, signal);
+    this.charts = [
+      new ObjectiveChart(part(".objective-chart"), session, signal),
+      new VariableChart(part(".variable-chart"), session, signal),
+      new LatencyChart(part(".latency-chart"), session, signal),
+    ];
+    this.panels = [
+      new Playback(part(".playback"), session),
+      new VariableTable(part(".variables"), session, editor),
+      new ConstraintTable(part(".constraints"), session, editor),
+      this.surface,
+      editor,
+    ];
+    for (const type of ["click", "input"]) this.element.addEventListener(type, () => this.refresh());
+    const noteVisibility = (): void => session.wish({ hidden: document.hidden });
+    document.addEventListener("visibilitychange", noteVisibility, { signal });
+    noteVisibility();
+    this.frame = requestAnimationFrame((time) => this.tick(time));
+  }
+
+  /** Shows everything again in the next frame. */
+  refresh(): void {
+    this.drawn = -1;
+    this.due.pictures = this.due.text = 0;
+  }
+
+  close(): void {
+    cancelAnimationFrame(this.frame);
+    this.lifetime.abort();
+    this.session.close();
+    this.element.remove();
+  }
+
+  private tick(time: number): void {
+    this.frame = requestAnimationFrame((next) => this.tick(next));
+    const { due, session } = this;
+    const span = this.span();
+    if (time >= due.review && session.points.latest) {
+      session.selection.review(session.points.since(span.from));
+      due.review = time + REVIEW_MS;
+    }
+    const isRolling = now() < (session.pulse.latest?.time ?? 0) + ROLL_ON;
+    if (time >= due.pictures) {
+      const started = performance.now();
+      const isStale = this.drawn !== session.revision;
+      this.drawn = session.revision;
+      this.surface.draw(isStale);
+      if (isStale || isRolling) for (const chart of this.charts) chart.draw(span);
+      // uPlot draws in a microtask, which belongs to the cost.
+      queueMicrotask(() => {
+        due.pictures = time + Math.max(PICTURE_MS, (1 + REST) * (performance.now() - started));
+      });
+    }
+    if (time >= due.text) {
+      this.showText();
+      due.text = time + TEXT_MS;
+    }
+  }
+
+  private showText(): void {
+    const { session, element } = this;
+    showHeadline(find(element, ".headline"), session);
+    for (const chart of this.charts) chart.showLegend();
+    for (const panel of this.panels) panel.show();
+    element.classList.toggle("stale", session.state.status !== "open");
+    setText(find(element, ".fault"), session.fault?.message ?? "");
+  }
+
+  private span(): Span {
+    const { samples, latest } = this.session.pulse;
+    const end = Math.min(now(), (latest?.time ?? Infinity) + ROLL_ON);
+    const from = Math.max(samples[0]?.time ?? end, end - Number(this.spanChoice.value));
+    return { from, to: Math.max(end, from + SHORTEST_SPAN) };
+  }
+}

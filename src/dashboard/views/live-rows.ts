@@ -1,0 +1,105 @@
+import { arrange, find, instantiate, setText } from "./dom.js";
+import { formatNumber } from "./format.js";
+
+export interface RowDesign {
+  /** The id of a row's template. */
+  template: string;
+  fill(row: HTMLElement, key: string): void;
+}
+
+const MOST_ROWS = 50;
+const CONTROLS = "input, button";
+
+/**
+ * The rows of a table that keeps changing. Only the first few dozen exist, and they hold their places while they are
+ * pointed at or have the keyboard. Tab stops at one row, and the arrow keys move among them.
+ */
+export class LiveRows {
+  private rows = new Map<string, HTMLElement>();
+  private current: HTMLElement | undefined;
+  private readonly body: HTMLElement;
+  private readonly footer: HTMLElement;
+
+  constructor(
+    root: HTMLElement,
+    private readonly design: RowDesign,
+  ) {
+    this.body = find(root, "tbody");
+    this.footer = find(root, ".more");
+    this.body.addEventListener("keydown", (event) => this.move(event));
+    this.body.addEventListener("focusin", (event) => this.makeCurrent(rowOf(event)));
+  }
+
+  /** Calls back with the key of the row whose `selector` is clicked. */
+  onClick(selector: string, act: (key: string) => void): void {
+    this.body.addEventListener("click", (event) => {
+      if ((event.target as Element).closest(selector)) act(rowOf(event).dataset.key as string);
+    });
+  }
+
+  show(keys: readonly string[], whenEmpty: string): void {
+    const wanted = new Set(keys.slice(0, MOST_ROWS));
+    const isHeld = this.body.matches(":has(:focus-visible)") || (canHover.matches && this.body.matches(":hover"));
+    const shown = isHeld ? [...new Set([...this.rows.keys(), ...wanted])].slice(0, 2 * MOST_ROWS) : [...wanted];
+    this.rows = new Map(shown.map((key) => [key, this.rows.get(key) ?? this.create(key)]));
+    for (const [key, row] of this.rows) {
+      row.classList.toggle("gone", !wanted.has(key) && !keys.includes(key));
+      this.design.fill(row, key);
+    }
+    arrange(this.body, [...this.rows.values()]);
+    if (!this.current?.isConnected) this.makeCurrent(this.rows.get(shown[0]));
+    const more = keys.length > MOST_ROWS ? `and ${formatNumber(keys.length - MOST_ROWS)} more` : "";
+    setText(this.footer, keys.length === 0 ? whenEmpty : more);
+  }
+
+  private create(key: string): HTMLElement {
+    const row = instantiate(this.design.template);
+    row.dataset.key = key;
+    setTabStops(row, -1);
+    return row;
+  }
+
+  private makeCurrent(row: HTMLElement | undefined): void {
+    if (this.current) setTabStops(this.current, -1);
+    if (row) setTabStops(row, 0);
+    this.current = row;
+  }
+
+  private move(event: KeyboardEvent): void {
+    const row = rowOf(event);
+    const target = {
+      ArrowUp: row.previousElementSibling,
+      ArrowDown: row.nextElementSibling,
+      Home: this.body.firstElementChild,
+      End: this.body.lastElementChild,
+    }[event.key];
+    if (target === undefined) return;
+    event.preventDefault();
+    target?.querySelector<HTMLElement>((event.target as Element).localName)?.focus();
+  }
+}
+
+/** On a touch screen, whatever was touched last counts as hovered for good. */
+const canHover = matchMedia("(hover: hover)");
+
+function rowOf(event: Event): HTMLElement {
+  return (event.target as Element).closest("tr") as HTMLElement;
+}
+
+function setTabStops(row: HTMLElement, tabIndex: number): void {
+  for (const control of row.querySelectorAll<HTMLElement>(CONTROLS)) control.tabIndex = tabIndex;
+}
+
+export function showName(row: HTMLElement, name: string): void {
+  const button = find(row, ".name");
+  setText(button, name);
+  button.title = name;
+}
+
+/** The names that contain what is typed in a search box, with an exact match first. */
+export function matching(names: readonly string[], search: HTMLInputElement): readonly string[] {
+  const wanted = search.value.toLowerCase();
+  if (wanted === "") return names;
+  const found = names.filter((name) => name !== search.value && name.toLowerCase().includes(wanted));
+  return names.includes(search.value) ? [search.value, ...found] : found;
+}

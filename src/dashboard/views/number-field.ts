@@ -1,0 +1,81 @@
+import { find, instantiate, setText } from "./dom.js";
+import { parseNumber, roundStep } from "./format.js";
+
+export interface FieldDesign {
+  label: string;
+  /** What an empty field stands for, if it may be empty. */
+  whenEmpty?: number;
+  onValue(value: number): void;
+  onMistake(message: string): void;
+}
+
+const NOTCHES = 100;
+
+/** One number, to type or to slide. It follows the model except while the reader is at it. */
+export class NumberField {
+  readonly element = instantiate("number-field");
+  private readonly text = find<HTMLInputElement>(this.element, "input[type=text]");
+  private readonly slider = find<HTMLInputElement>(this.element, "input[type=range]");
+  private typing = false;
+  private centre = Number.NaN;
+  private notch = 1;
+
+  constructor(private readonly design: FieldDesign) {
+    const { text, slider } = this;
+    setText(find(this.element, "span"), design.label);
+    slider.ariaLabel = `Slide ${design.label}`;
+    slider.min = String(-NOTCHES);
+    slider.max = String(NOTCHES);
+    if (design.whenEmpty !== undefined) text.placeholder = "none";
+    text.addEventListener("input", () => {
+      this.typing = true;
+    });
+    // Only Enter sends: a half-typed number must not reach a live model because the focus moved.
+    text.addEventListener("keydown", (event) => event.key === "Enter" && this.submit());
+    text.addEventListener("blur", () => {
+      this.typing = false;
+      text.ariaInvalid = null;
+    });
+    slider.addEventListener("input", () => {
+      const value = Number((this.centre + slider.valueAsNumber * this.notch).toPrecision(12));
+      text.value = slider.ariaValueText = String(value);
+      design.onValue(value);
+    });
+  }
+
+  show(value: number, enabled: boolean): void {
+    const { text, slider } = this;
+    const isSet = Number.isFinite(value);
+    const shown = isSet ? String(value) : "";
+    text.readOnly = !enabled;
+    slider.disabled = !enabled || !isSet;
+    if (!this.typing && text.value !== shown) {
+      const wasSelected = document.activeElement === text && text.selectionStart !== text.selectionEnd;
+      text.value = shown;
+      // Whoever is about to type over the old value still does.
+      if (wasSelected) text.select();
+    }
+    if (!isSet || document.activeElement === slider) return;
+    if (!(Math.abs(value - this.centre) < NOTCHES * this.notch)) {
+      this.notch = roundStep((Math.abs(value) || 1) / NOTCHES);
+      this.centre = Math.round(value / this.notch) * this.notch;
+    }
+    slider.valueAsNumber = (value - this.centre) / this.notch;
+    slider.ariaValueText = shown;
+  }
+
+  focus(): void {
+    this.text.focus();
+    this.text.select();
+  }
+
+  private submit(): void {
+    const { text, design } = this;
+    if (text.readOnly) return;
+    const value = text.value.trim() === "" ? design.whenEmpty : parseNumber(text.value);
+    this.typing = value === undefined;
+    text.ariaInvalid = value === undefined ? "true" : null;
+    if (value !== undefined) design.onValue(value);
+    else design.onMistake(`${design.label}: expected a number such as 1500 or -2.5, got "${text.value}"`);
+  }
+}
