@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { Command } from "commander";
 import { locate } from "../formats/file-error.js";
 import { InputError } from "../model/errors.js";
@@ -10,6 +11,7 @@ interface PublishFlags extends InputFlags, TokenFlags {
 }
 
 const MOST_UNANSWERED = 1024;
+const LONGEST_SLEEP_MS = 1000;
 const RECONNECT_TIMEOUT_MS = 60_000;
 
 export function publishCommand(): Command {
@@ -33,7 +35,8 @@ export function publishCommand(): Command {
 
 /** A refused message is reported and the rest still go out, as they would from any publisher. */
 async function publish(url: string, file: string, flags: PublishFlags): Promise<void> {
-  const { readScenario } = await import("../formats/scenario.js");
+  const [{ readScenario }, { Pace }] = await Promise.all([import("../formats/scenario.js"), import("./replayer.js")]);
+  const pace = new Pace(flags.speed ?? Infinity);
   const client = await openClient(url, "publish", flags, { results: false, reconnectTimeoutMs: RECONNECT_TIMEOUT_MS });
   const tally = { accepted: 0, refused: 0, seq: 0 };
   const answers: Promise<void>[] = [];
@@ -50,6 +53,8 @@ async function publish(url: string, file: string, flags: PublishFlags): Promise<
 
   async function sendAll(): Promise<void> {
     for await (const entry of readScenario(file, readOptionsOf(flags))) {
+      const due = pace.dueTime(entry.message.t);
+      while (!failure && due > performance.now()) await sleep(Math.min(due - performance.now(), LONGEST_SLEEP_MS));
       if (failure) return;
       const answer = client.publish(entry.message).then(
         (ack) => {

@@ -15,6 +15,7 @@ import {
   positiveNumber,
   readOptionsOf,
   type SolverFlags,
+  solverOptionsOf,
 } from "./options.js";
 import { warn } from "./terminal.js";
 
@@ -28,6 +29,11 @@ interface ServeFlags extends SolverFlags, InputFlags {
   data?: string;
   snapshotEvery: number;
   retain: number;
+  nats?: string;
+  natsCredentials?: string;
+  cluster: string;
+  replicas: number;
+  lease: number;
   readTokenFile?: string;
   publishTokenFile?: string;
   publicRead?: boolean;
@@ -36,6 +42,7 @@ interface ServeFlags extends SolverFlags, InputFlags {
   allowHost?: string[];
   tlsCert?: string;
   tlsKey?: string;
+  maxUnpacked: number;
   heartbeat: number;
   logLevel?: string;
 }
@@ -76,6 +83,12 @@ export function serveCommand(): Command {
     .option("--data <dir>", "keep a journal here, and acknowledge only what is on disk", nonEmpty)
     .option("--snapshot-every <n>", "records between snapshots", integerFrom(1), 10_000)
     .option("--retain <megabytes>", "history to keep for each feed, for `record`", integerFrom(0), 256)
+    .optionsGroup("Several machines:")
+    .addOption(new Option("--nats <url>", "keep the journal in NATS JetStream").argParser(nonEmpty).env("LPTRACK_NATS"))
+    .option("--nats-credentials <file>", "a NATS credentials file")
+    .option("--cluster <name>", "nodes with the same name share their feeds", "lptrack")
+    .option("--replicas <n>", "copies in NATS, when the cluster is first made", integerFrom(1, 5), 1)
+    .option("--lease <ms>", "how long a silent node keeps its feeds", integerFrom(100, 3_600_000), 3000)
     .optionsGroup("Access:")
     .option("--read-token-file <file>", "the token for reading (or set LPTRACK_READ_TOKEN)")
     .option("--publish-token-file <file>", "the token for everything (or set LPTRACK_PUBLISH_TOKEN)")
@@ -92,12 +105,19 @@ export function serveCommand(): Command {
     return [limit, option.attributeName()];
   });
   return command
+    .option(
+      "--max-unpacked <n>",
+      "characters in one message of the file, once unpacked",
+      integerFrom(1, LONGEST_MESSAGE),
+      LONGEST_MESSAGE,
+    )
     .addHelpText(
       "after",
       examples(
         "lptrack serve scenarios/grid.jsonl --loop --open",
         "lptrack serve plant.lp --updates readings.csv --speed 60",
         "LPTRACK_PUBLISH_TOKEN=… lptrack serve --host 0.0.0.0 --data /var/lib/lptrack",
+        "lptrack serve --nats nats://127.0.0.1:4222 --port 8081",
       ),
     )
     .action((file: string | undefined, flags: ServeFlags) => {
@@ -110,11 +130,16 @@ async function serve(file: string | undefined, flags: ServeFlags, limits: Partia
   const [{ pino, destination }, { startServer }] = await Promise.all([import("pino"), import("../feed/server.js")]);
   const level = flags.logLevel ?? (process.stderr.isTTY ? "warn" : "info");
   const log = pino({ level }, destination({ fd: process.stderr.fd, sync: true }));
+  // The pool threads load the network for themselves. Loading it here first finds a bad file before any feed does.
+  await solverOptionsOf(flags);
   const stopped = new Promise<string>(onStopSignal);
   const server = await startServer({ ...serverOptionsOf(flags), limits, log });
   try {
-    await play(server, file, flags);
+    // A file's model is in before the address is told. A pipe's may be long in coming.
+    const playing = play(server, file, flags);
+    if (file !== "-") await playing;
     announce(server, flags, log);
+    await Promise.race([playing, stopped]);
     log.info({ signal: await stopped }, "stopping");
   } finally {
     await server.close();
@@ -124,13 +149,15 @@ async function serve(file: string | undefined, flags: ServeFlags, limits: Partia
 
 function serverOptionsOf(flags: ServeFlags): ServerOptions {
   const { host, port, method, network, threads, data, snapshotEvery, publicRead, allowAnonymous } = flags;
-  const { tlsCert, tlsKey } = flags;
+  const { tlsCert, tlsKey, nats, natsCredentials, cluster, replicas, lease } = flags;
+  const credentials = natsCredentials && readSecretFile(natsCredentials);
   if (!tlsCert !== !tlsKey) throw new InputError("bad-value", "--tls-cert and --tls-key go together");
   return {
     ...{ host, port, method, network, threads, data, snapshotEvery, publicRead, allowAnonymous },
     budgetMs: flags.budget,
     image: imageOptionsOf(flags),
     retainBytes: flags.retain * 2 ** 20,
+    nats: nats ? { url: nats, credentials, cluster, replicas, leaseMs: lease } : undefined,
     heartbeatMs: flags.heartbeat,
     readToken: tokenFrom(flags.readTokenFile, "LPTRACK_READ_TOKEN"),
     publishToken: tokenFrom(flags.publishTokenFile, "LPTRACK_PUBLISH_TOKEN"),
@@ -150,7 +177,12 @@ async function play(server: FeedServer, file: string | undefined, flags: ServeFl
   if (live && loop) throw new InputError("bad-value", "--loop cannot read standard input twice");
   const { readScenario } = await import("../formats/scenario.js");
   let passes = 0;
-  const read = () => readScenario(file, { ...readOptionsOf(flags), onWarning: passes++ === 0 ? warn : undefined });
+  const read = () =>
+    readScenario(file, {
+      ...readOptionsOf(flags),
+      maxLength: flags.maxUnpacked,
+      onWarning: passes++ === 0 ? warn : undefined,
+    });
   await server.play({ read, loop, speed, live });
 }
 

@@ -1,25 +1,32 @@
 import { Command } from "commander";
 import { onStopSignal, openClient, type TokenFlags, tokenFileOption, URL_HELP } from "./feed-options.js";
-import { examples, type FieldFlags, fieldsOption, integerFrom, positiveNumber } from "./options.js";
-import { warn } from "./terminal.js";
+import {
+  addFormatOptions,
+  examples,
+  type FieldFlags,
+  type FormatFlags,
+  fieldsOption,
+  integerFrom,
+  outputFormatOf,
+  positiveNumber,
+} from "./options.js";
+import { printable, warn } from "./terminal.js";
 
-interface WatchFlags extends FieldFlags, TokenFlags {
+interface WatchFlags extends FieldFlags, FormatFlags, TokenFlags {
   rate?: number;
   count?: number;
-  json?: boolean;
 }
 
 /** More redraws a second than this cannot be read. */
 const TERMINAL_RATE = 20;
 
 export function watchCommand(): Command {
-  return new Command("watch")
+  return addFormatOptions(new Command("watch"), ["table", "json"])
     .description("follow a feed's results: a table on a terminal, JSON Lines when piped")
     .argument("<url>", URL_HELP)
     .addOption(fieldsOption())
     .option("--rate <n>", "at most this many results a second", positiveNumber)
     .option("--count <n>", "stop after this many results", integerFrom(1))
-    .option("--json", "JSON Lines on a terminal too")
     .addOption(tokenFileOption("LPTRACK_READ_TOKEN"))
     .addHelpText(
       "after",
@@ -33,16 +40,19 @@ export function watchCommand(): Command {
 
 async function watch(url: string, flags: WatchFlags): Promise<void> {
   const { take } = await import("rxjs");
-  const table = process.stdout.isTTY && !flags.json ? undefined : undefined;
+  const table = outputFormatOf(flags) === "table" ? new (await import("./result-table.js")).LiveTable() : undefined;
+  const safely = process.stdout.isTTY ? printable : String;
   const rate = flags.rate ?? (table ? TERMINAL_RATE : undefined);
   const client = await openClient(url, "read", flags, { fields: flags.fields, rate });
   onStopSignal(() => client.close());
   client.faults$.subscribe(({ seq, message }) => warn(`seq ${seq}: ${message}`));
   try {
     await client.results$.pipe(take(flags.count ?? Infinity)).forEach((result) => {
-      process.stdout.write(`${JSON.stringify(result)}\n`);
+      if (table) table.show(result);
+      else process.stdout.write(`${safely(JSON.stringify(result))}\n`);
     });
   } finally {
     client.close();
+    table?.close();
   }
 }

@@ -49,9 +49,13 @@ export interface Outlet {
   /** In order, each once it is safe. */
   entry(entry: Entry): void;
   erased(): void;
+  /** The feed's first model came to nothing. */
+  emptied(): void;
 }
 
 export interface Authority {
+  /** Whether the feed is worth keeping with nobody connected. */
+  readonly exists: boolean;
   readonly state: FeedState;
   readonly latest: NamedResult | undefined;
   /** While the solver is too far behind to be given more: the end of that. */

@@ -11,6 +11,7 @@ import { keyOf } from "./ledger.js";
 import type { Limits } from "./limits.js";
 import type { Metrics } from "./metrics.js";
 import { CloseCode, type ServerMessage } from "./protocol.js";
+import type { Refusals } from "./refusals.js";
 import type { Subscription } from "./request.js";
 import { Subscriber } from "./subscriber.js";
 import type { Wire } from "./wire.js";
@@ -20,6 +21,7 @@ export interface Services {
   feeds: Feeds;
   limits: Limits;
   metrics: Metrics;
+  refusals: Refusals;
   log: Logger;
 }
 
@@ -49,6 +51,9 @@ export class Connection implements Member {
     feed.members.add(this);
     ws.once("close", () => feed.members.delete(this));
     ws.on("message", (data, isBinary) => this.receive(data as Buffer, isBinary));
+    ws.on("ping", () => this.throttle());
+    // Ahead of other answers, it would be taken for one of them. The close frame gives the reason too.
+    ws.on("oversize", (refusal: InputError) => this.isIdle && wire.post(errorMessage(refusal)));
     socket.on("drain", () => this.catchUp());
     if (subscription.results) {
       this.subscriber = new Subscriber(wire, subscription, services.metrics.skipped);
@@ -159,6 +164,9 @@ export class Connection implements Member {
   }
 
   private catchUp(): void {
+    // A slow reader's pongs come late, as our pings wait behind its results, but to catch up it must be alive.
+    if (this.wire.hasBeenBehind) this.silentBeats = 0;
+    this.wire.hasBeenBehind = false;
     for (const notice of this.notices.values()) this.wire.post(notice);
     this.notices.clear();
     this.subscriber?.catchUp();

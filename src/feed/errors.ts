@@ -6,21 +6,6 @@ export class OutcomeUnknown extends Error {
   override readonly name = "OutcomeUnknown";
 }
 
-const HTTP_STATUS: Record<string, number> = {
-  unauthorized: 401,
-  forbidden: 403,
-  "not-found": 404,
-  "no-model": 404,
-  "bad-method": 405,
-  "too-many-connections": 503,
-  unavailable: 503,
-  storage: 507,
-};
-
-export function httpStatusOf(error: InputError): number {
-  return HTTP_STATUS[error.code] ?? 400;
-}
-
 export function errorMessage({ code, message, path }: InputError, id?: string): ErrorMessage {
   return { type: "error", id, code, message, path };
 }

@@ -21,13 +21,14 @@ export class Feed implements Outlet {
   player: Player | undefined = undefined;
   /** The solver's failure on the newest `seq`, if it failed. */
   standingFault: FaultMessage | undefined = undefined;
+  isErased = false;
   private readonly channels = new Map<string, Channel>();
   private readonly taps = new Set<Tap>();
 
   constructor(
     readonly name: string,
     backend: Backend,
-    private readonly onErased: () => void,
+    private readonly registry: Pick<Outlet, "erased" | "emptied">,
   ) {
     this.authority = backend.open(name, this);
   }
@@ -89,9 +90,14 @@ export class Feed implements Outlet {
   }
 
   erased(): void {
+    this.isErased = true;
     this.player?.stop();
-    this.onErased();
+    this.registry.erased();
     for (const member of this.members) member.close(CloseCode.deleted, "the feed was deleted");
+  }
+
+  emptied(): void {
+    this.registry.emptied();
   }
 
   private openChannel(key: string, fields: Field[]): Channel {

@@ -11,6 +11,7 @@ export class Feeds {
   private readonly users = new Map<Feed, number>();
   /** The feeds whose first model is on its way, with the number of such models. */
   private readonly founding = new Map<Feed, number>();
+  private closing = false;
 
   constructor(
     private readonly backend: Backend,
@@ -19,7 +20,7 @@ export class Feeds {
   ) {}
 
   start(): Promise<void> {
-    return this.backend.start((name) => this.open(name));
+    return this.backend.start((name) => this.closing || this.open(name));
   }
 
   /** The feed of that name, until `release`. */
@@ -30,7 +31,8 @@ export class Feeds {
   }
 
   release(feed: Feed): void {
-    if (count(this.users, feed, -1) === 0 && !feed.hasModel) this.drop(feed);
+    count(this.users, feed, -1);
+    this.dropIfUnused(feed);
   }
 
   summaries(): FeedSummary[] {
@@ -48,6 +50,7 @@ export class Feeds {
   }
 
   async close(): Promise<void> {
+    this.closing = true;
     await Promise.all([...this.byName.values()].map((feed) => feed.authority.close()));
     await this.backend.close();
   }
@@ -72,12 +75,19 @@ export class Feeds {
   private open(name: string): Feed {
     const known = this.byName.get(name);
     if (known) return known;
-    const feed: Feed = new Feed(name, this.backend, () => {
-      this.log.info({ feed: name }, "feed deleted");
-      this.drop(feed);
+    const feed: Feed = new Feed(name, this.backend, {
+      erased: () => {
+        this.log.info({ feed: name }, "feed deleted");
+        this.drop(feed);
+      },
+      emptied: () => this.dropIfUnused(feed),
     });
     this.byName.set(name, feed);
     return feed;
+  }
+
+  private dropIfUnused(feed: Feed): void {
+    if (!this.users.has(feed) && !feed.authority.exists) this.drop(feed);
   }
 
   private drop(feed: Feed): void {
@@ -88,9 +98,8 @@ export class Feeds {
   }
 }
 
-function count(counts: Map<Feed, number>, feed: Feed, change: number): number {
+function count(counts: Map<Feed, number>, feed: Feed, change: number): void {
   const total = (counts.get(feed) ?? 0) + change;
   if (total > 0) counts.set(feed, total);
   else counts.delete(feed);
-  return total;
 }

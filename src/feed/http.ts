@@ -4,7 +4,7 @@ import type { Field } from "../model/messages.js";
 import { type Access, requirePublish } from "./access.js";
 import type { Backend } from "./authority.js";
 import type { Services } from "./connection.js";
-import { errorMessage, httpStatusOf, unavailable } from "./errors.js";
+import { unavailable } from "./errors.js";
 import type { Feed } from "./feed.js";
 import { checkFeedName } from "./feed-name.js";
 import { parseFields, parseTarget, type Target } from "./request.js";
@@ -34,9 +34,7 @@ export class Http {
       if (request.headers.origin) response.setHeader("access-control-allow-origin", request.headers.origin);
       reply = await this.route(request, parseTarget(request.url));
     } catch (error) {
-      const refusal = noteRefusal(error, request, this.services);
-      const status = httpStatusOf(refusal);
-      reply = { status, headers: refusalHeaders(status), body: JSON.stringify(errorMessage(refusal)) };
+      reply = this.services.refusals.of(error, request);
     }
     const { status = 200, headers = JSON_TYPE, body } = reply;
     response.writeHead(status, { "cache-control": "no-store", "x-content-type-options": "nosniff", ...headers });
@@ -102,19 +100,4 @@ function latestResult(feed: Feed, fields: Field[]): Promise<Buffer> {
     clearTimeout(timer);
     leave();
   });
-}
-
-/** Counts and logs a refusal, without the address asked for, which may hold a token. */
-export function noteRefusal(err: unknown, request: IncomingMessage, { log, metrics }: Services): InputError {
-  const refusal = err instanceof InputError ? err : unavailable("the server could not answer; its log says why");
-  if (refusal !== err) log.error({ err }, "a request failed");
-  const { code } = refusal;
-  metrics.turnedAway.inc({ code });
-  log[code === "not-found" ? "debug" : "info"]({ code, peer: request.socket.remoteAddress }, "request refused");
-  return refusal;
-}
-
-export function refusalHeaders(status: number): Record<string, string> {
-  if (status === 401) return { ...JSON_TYPE, "www-authenticate": "Bearer" };
-  return status === 405 ? { ...JSON_TYPE, allow: "GET, HEAD" } : JSON_TYPE;
 }

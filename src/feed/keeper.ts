@@ -41,6 +41,7 @@ export class Keeper implements Authority {
   /** The answer to every message while the feed takes none. */
   private refusal: Error | undefined;
   private rollback: Promise<void> | undefined;
+  private erasure: Promise<void> | undefined;
   private closed = false;
 
   constructor(
@@ -61,6 +62,10 @@ export class Keeper implements Authority {
         outlet.fault(fault);
       },
     });
+  }
+
+  get exists(): boolean {
+    return this.ledger.model !== undefined;
   }
 
   get state(): FeedState {
@@ -115,6 +120,10 @@ export class Keeper implements Authority {
     return seq;
   }
 
+  knows(key: string): boolean {
+    return this.ledger.seqOf(key) !== undefined;
+  }
+
   demand({ fields }: Demand): void {
     this.solver.want(fields);
   }
@@ -128,10 +137,12 @@ export class Keeper implements Authority {
     return entry;
   }
 
-  async erase(): Promise<void> {
-    await this.stop(unavailable("the feed is being deleted"));
-    await this.journal?.store.erase();
-    this.outlet.erased();
+  erase(): Promise<void> {
+    this.erasure ??= this.stop(unavailable("the feed is being deleted"))
+      .then(() => this.journal?.store.erase())
+      .then(() => this.outlet.erased())
+      .finally(() => (this.erasure = undefined));
+    return this.erasure;
   }
 
   async close(): Promise<void> {
@@ -175,8 +186,8 @@ export class Keeper implements Authority {
 
   private notePoint(point: Record<string, number>): void {
     if (this.trouble !== undefined) return;
-    // Only a message that fails is worth a rollback; one that shares this write's fate sees to that.
-    this.journal?.append(encodeRecord({ seq: this.ledger.seq, at: Date.now(), point })).catch(() => {});
+    const line = encodeRecord({ seq: this.ledger.seq, at: Date.now(), point });
+    this.journal?.append(line).catch((error) => this.onFailedWrite(error));
   }
 
   /** Starts going back to what the journal holds, and gives the answer for the messages that are lost. */
@@ -208,5 +219,6 @@ export class Keeper implements Authority {
       if (recovered && this.refusal === refusal) this.refusal = undefined;
     }
     this.rollback = undefined;
+    if (!this.exists) this.outlet.emptied();
   }
 }

@@ -59,7 +59,7 @@ export class Player {
     await this.publish(first.value);
     if (second?.done) return;
     this.feed.player = this;
-    this.since = performance.now();
+    this.change({ ended: false });
     this.run(second ? prepend(second.value, entries) : entries, first.value.message.t)
       .catch((error: Error) => this.log.error(`playback stopped: ${error.message}`))
       .finally(() => this.stop());

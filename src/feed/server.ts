@@ -15,7 +15,9 @@ import type { KeeperSettings } from "./keeper.js";
 import { DEFAULT_LIMITS, type Limits } from "./limits.js";
 import { LocalBackend } from "./local-backend.js";
 import { Metrics } from "./metrics.js";
+import type { NatsOptions } from "./nats/session.js";
 import { Player, type PlayOptions } from "./player.js";
+import { Refusals } from "./refusals.js";
 import { Sockets } from "./sockets.js";
 import type { SolverSettings } from "./solver.js";
 
@@ -31,6 +33,8 @@ export interface ServerOptions extends AccessOptions, Pick<SolverSettings, "meth
   limits?: Partial<Limits>;
   /** The folder for the journals. */
   data?: string;
+  /** Keeps the journals in NATS instead, and shares the feeds with other nodes. */
+  nats?: NatsOptions;
   snapshotEvery?: number;
   retainBytes?: number;
   heartbeatMs?: number;
@@ -65,7 +69,7 @@ export async function startServer(options: ServerOptions = {}): Promise<FeedServ
   const solver = { pool, budgetMs, method, network, image };
   const backend = await openBackend(options, { solver, limits, snapshotEvery, metrics, log });
   const feeds = new Feeds(backend, limits, log);
-  const services = { feeds, limits, metrics, log };
+  const services = { feeds, limits, metrics, log, refusals: new Refusals(log, metrics) };
   const sockets = new Sockets(access, services, { budgetMs, heartbeatMs });
   const http = new Http(access, services, backend);
   metrics.watchFeeds(
@@ -110,7 +114,10 @@ export async function startServer(options: ServerOptions = {}): Promise<FeedServ
 }
 
 async function openBackend(options: ServerOptions, settings: KeeperSettings): Promise<Backend> {
-  const { data, retainBytes = 256 * 2 ** 20 } = options;
+  const { data, nats, retainBytes = 256 * 2 ** 20 } = options;
+  if (nats && data !== undefined)
+    throw new InputError("bad-value", "the journal goes to --data or to --nats, not both");
+  if (nats) return (await import("./nats/cluster.js")).joinCluster(nats, settings);
   const folder = data === undefined ? undefined : await openDataFolder(data, retainBytes, settings.log);
   return new LocalBackend(settings, folder);
 }

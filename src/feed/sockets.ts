@@ -4,10 +4,10 @@ import { WebSocket, WebSocketServer } from "ws";
 import { InputError } from "../model/errors.js";
 import { type Access, type Right, subprotocolsOf } from "./access.js";
 import { Connection, type Services } from "./connection.js";
-import { errorMessage, httpStatusOf, unavailable } from "./errors.js";
-import { noteRefusal, refusalHeaders } from "./http.js";
+import { unavailable } from "./errors.js";
 import { beyondLimit } from "./limits.js";
 import { CloseCode, SUBPROTOCOL } from "./protocol.js";
+import type { Refusal } from "./refusals.js";
 import { feedNameOf, parseSubscription, parseTarget } from "./request.js";
 import { until } from "./until.js";
 import { Wire } from "./wire.js";
@@ -53,7 +53,7 @@ export class Sockets {
       isForeign = false;
       await this.admit(request, socket, head);
     } catch (error) {
-      const refusal = noteRefusal(error, request, this.services);
+      const refusal = this.services.refusals.of(error, request);
       if (!isForeign && subprotocolsOf(request).includes(SUBPROTOCOL)) this.explain(refusal, request, socket, head);
       else refuseUpgrade(refusal, socket);
     }
@@ -90,6 +90,7 @@ export class Sockets {
     });
     await feed.authority.refresh();
     if (this.stopping) throw unavailable("the server is stopping");
+    if (feed.isErased) throw unavailable("the feed has just been deleted");
     const server = this.servers[right];
     server.handleUpgrade(request, socket, head, (ws) => {
       const wire = new Wire(ws, socket);
@@ -110,11 +111,11 @@ export class Sockets {
     });
   }
 
-  private explain(refusal: InputError, request: IncomingMessage, socket: Socket, head: Buffer): void {
+  private explain(refusal: Refusal, request: IncomingMessage, socket: Socket, head: Buffer): void {
     this.servers.read.handleUpgrade(request, socket, head, (ws) => {
       ws.on("error", () => {});
-      ws.send(JSON.stringify(errorMessage(refusal)));
-      ws.close(CloseCode.refused + httpStatusOf(refusal), refusal.code);
+      ws.send(refusal.body);
+      ws.close(CloseCode.refused + refusal.status, refusal.code);
       setTimeout(() => ws.terminate(), LONGEST_WAIT_MS.forGoodbyes).unref();
     });
   }
@@ -125,7 +126,7 @@ function socketServer(maxPayload: number, tooLarge: InputError): WebSocketServer
   class ExplainingSocket extends WebSocket {
     override close(code?: number, reason?: string | Buffer): void {
       const isOurRefusal = code === CloseCode.tooLarge && reason === undefined && this.readyState === this.OPEN;
-      if (isOurRefusal) this.send(JSON.stringify(errorMessage(tooLarge)));
+      if (isOurRefusal) this.emit("oversize", tooLarge);
       super.close(code, isOurRefusal ? tooLarge.message : reason);
     }
   }
@@ -138,10 +139,9 @@ function socketServer(maxPayload: number, tooLarge: InputError): WebSocketServer
   });
 }
 
-function refuseUpgrade(refusal: InputError, socket: Socket): void {
-  const status = httpStatusOf(refusal);
-  const body = JSON.stringify(errorMessage(refusal));
-  const headers = { ...refusalHeaders(status), "content-length": Buffer.byteLength(body), connection: "close" };
+function refuseUpgrade(refusal: Refusal, socket: Socket): void {
+  const { status, body } = refusal;
+  const headers = { ...refusal.headers, "content-length": Buffer.byteLength(body), connection: "close" };
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join("")}\r\n${body}`, () => socket.destroy());
 }

@@ -8,6 +8,7 @@ const AS_TEXT = { binary: false };
 
 /** The sending side of a connection. */
 export class Wire {
+  hasBeenBehind = false;
   private corked = false;
 
   constructor(
@@ -22,6 +23,7 @@ export class Wire {
 
   send(json: Buffer | string): void {
     if (this.ws.readyState === this.ws.OPEN) this.ws.send(json, AS_TEXT);
+    this.hasBeenBehind ||= this.isBehind;
   }
 
   /** Sends a small message in one write with the others of this tick. */

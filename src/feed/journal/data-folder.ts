@@ -1,6 +1,7 @@
 import { mkdir, readFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Logger } from "pino";
+import { explainSystemFault } from "../../formats/bytes.js";
 import { InputError } from "../../model/errors.js";
 import { nameOfKey, storageKey } from "../feed-name.js";
 import type { EntryMessage } from "../protocol.js";
@@ -20,8 +21,9 @@ export interface DataFolder {
 }
 
 export async function openDataFolder(folder: string, retainBytes: number, log: Logger): Promise<DataFolder> {
-  await mkdir(folder, { recursive: true });
-  const release = await lockFolder(folder);
+  const release = await mkdir(folder, { recursive: true })
+    .then(() => lockFolder(folder))
+    .catch((error) => Promise.reject(explainSystemFault(error, folder)));
   try {
     if (!(await isDataFolder(folder))) {
       await writeWhole(join(folder, MARKER), `${JSON.stringify({ version: JOURNAL_VERSION })}\n`);

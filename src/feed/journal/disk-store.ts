@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import type { Logger } from "pino";
 import { OutcomeUnknown } from "../errors.js";
 import { journalPath, listJournalFiles, namesIn, syncFolder, UNFINISHED, writeWhole } from "./files.js";
-import { untornLength } from "./records.js";
+import { damaged, untornLength } from "./records.js";
 import type { Fold, JournalStore, Part } from "./store.js";
 
 /** A feed's journal in a folder of its own, which the first append makes. */
@@ -106,7 +106,9 @@ export class DiskStore implements JournalStore {
     const files = (await listJournalFiles(this.folder)).filter((file) => file.generation < generation);
     const snapshot = files.findLastIndex((file) => file.kind === "snapshot");
     const needed = files.slice(Math.max(0, snapshot));
-    return Promise.all(needed.map(async ({ path }) => ({ source: path, bytes: await readFile(path) })));
+    const parts = await Promise.all(needed.map(async ({ path }) => ({ source: path, bytes: await readFile(path) })));
+    if (snapshot >= 0 && parts[0].bytes.length === 0) throw damaged(parts[0].source, "the snapshot is empty");
+    return parts;
   }
 
   /** Deletes from the old end, so that what stays still begins with a snapshot. */

@@ -31,6 +31,7 @@ export class Journal {
   private newest: Promise<void> = Promise.resolve();
   private writing: Promise<void> | undefined;
   private snapshotting: Promise<void> | undefined;
+  private failed = false;
   private snapshotBytes = 0;
   private laterBytes = 0;
   private laterRecords = 0;
@@ -48,11 +49,13 @@ export class Journal {
     this.laterBytes = restored.laterBytes;
     this.laterRecords = restored.laterRecords;
     this.newest = Promise.resolve();
+    this.failed = false;
     return restored;
   }
 
-  /** Resolves once the line is safe. If it fails, so does every line that was appended after it. */
+  /** Resolves once the line is safe. If it fails, so does every later one until `restore`: no gap can form. */
   append(line: string): Promise<void> {
+    if (this.failed) return this.newest;
     let group = this.groups.at(-1);
     if (!group || group.text.length >= FULL_GROUP) {
       group = new Group();
@@ -84,7 +87,8 @@ export class Journal {
       try {
         await this.store.append(bytes);
       } catch (error) {
-        for (const failed of [group, ...this.groups.splice(0)]) failed.reject(error);
+        this.failed = true;
+        for (const lost of [group, ...this.groups.splice(0)]) lost.reject(error);
         break;
       }
       group.resolve();
@@ -121,6 +125,6 @@ let snapshotThread: Piscina | undefined;
 /** Writing out a large model takes long enough to make every feed of the server late. */
 function foldOnAnotherThread(parts: Part[], mostKeys: number): Promise<Uint8Array> {
   const filename = new URL("../../../dist/feed/journal/restore.js", import.meta.url).href;
-  snapshotThread ??= new Piscina({ filename, minThreads: 0, maxThreads: 1, idleTimeout: 0 });
+  snapshotThread ??= new Piscina({ filename, minThreads: 0, maxThreads: 1, idleTimeout: 0, execArgv: [] });
   return snapshotThread.run({ parts, mostKeys });
 }

@@ -1,0 +1,73 @@
+import type { Authority, Backend, Outlet } from "../authority.js";
+import { nameOfKey, storageKey } from "../feed-name.js";
+import type { KeeperSettings } from "../keeper.js";
+import type { Node } from "./candidacy.js";
+import { ClusterFeed } from "./cluster-feed.js";
+import { Leases } from "./leases.js";
+import { Mail, type Recipient } from "./mail.js";
+import { type NatsOptions, openSession, type Session } from "./session.js";
+
+export async function joinCluster(options: NatsOptions, settings: KeeperSettings): Promise<Backend> {
+  return new Cluster(await openSession(options), settings);
+}
+
+/** Feeds that live in NATS. Every node knows them all, and stands ready to solve any. */
+class Cluster implements Backend {
+  private readonly feeds = new Map<string, ClusterFeed>();
+  private readonly node: Node;
+  private found: (name: string) => void = () => {};
+  private isConnected = true;
+
+  constructor(session: Session, settings: KeeperSettings) {
+    const recipient: Recipient = {
+      hear: (key, news) => this.feeds.get(key)?.hear(news),
+      answer: async (key, request, from) => this.feeds.get(key)?.candidacy.term?.answer(request, from),
+    };
+    const leases = new Leases(session, (key) => this.onLeaseChange(key));
+    this.node = { session, settings, leases, mail: new Mail(session, recipient, settings.log), terms: new Set() };
+    void this.followConnection();
+  }
+
+  get trouble(): string | undefined {
+    if (!this.isConnected || this.node.session.connection.isClosed()) return "NATS cannot be reached";
+    return [...this.node.terms].some((term) => term.trouble) ? "a journal cannot be written" : undefined;
+  }
+
+  async start(found: (name: string) => void): Promise<void> {
+    const { session, settings, leases } = this.node;
+    this.found = found;
+    await leases.watch();
+    settings.log.info({ node: session.node, cluster: session.cluster }, "joined the cluster");
+  }
+
+  open(name: string, outlet: Outlet): Authority {
+    const settings = { ...this.node.settings, log: this.node.settings.log.child({ feed: name }) };
+    const feed = new ClusterFeed(storageKey(name), outlet, { ...this.node, settings });
+    this.feeds.set(storageKey(name), feed);
+    return feed;
+  }
+
+  forget(name: string): void {
+    this.feeds.delete(storageKey(name));
+  }
+
+  close(): Promise<void> {
+    return this.node.session.connection.close();
+  }
+
+  private onLeaseChange(key: string): void {
+    const feed = this.feeds.get(key);
+    const name = nameOfKey(key);
+    if (feed) feed.review();
+    else if (name !== undefined && this.node.leases.of(key).record) this.found(name);
+  }
+
+  private async followConnection(): Promise<void> {
+    const { session, settings } = this.node;
+    for await (const { type } of session.connection.status()) {
+      if (type !== "disconnect" && type !== "reconnect") continue;
+      this.isConnected = type === "reconnect";
+      settings.log.warn(this.isConnected ? "NATS is back" : "lost the connection to NATS");
+    }
+  }
+}

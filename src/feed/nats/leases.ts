@@ -1,0 +1,144 @@
+import type { KvEntry } from "@nats-io/kv";
+import type { FeedState } from "../authority.js";
+import { isConflict, type Session } from "./session.js";
+
+/** The value under a feed's key. A feed exists in the cluster as long as it has one. */
+export interface LeaseRecord {
+  /** `null` once the holder has let go. */
+  node: string | null;
+  /** Higher for each later holder. */
+  epoch: number;
+  /** How long the others must see it unchanged before they may take it. */
+  ms: number;
+  state: FeedState;
+}
+
+/** What this node last saw under a key. */
+export interface Sighting {
+  revision: number;
+  record: LeaseRecord | undefined;
+  /** By this node's own monotonic clock: no two machines' clocks are ever compared. */
+  seenAt: number;
+}
+
+const UNSEEN: Sighting = { revision: 0, record: undefined, seenAt: 0 };
+/** A holder stops trusting its lease this early, to allow for clocks that run at different rates. */
+const TRUSTED_SHARE = 0.9;
+export const RENEWALS_PER_LEASE = 4;
+
+/** This node's view of all leases. Every write is conditional on the revision that it replaces. */
+export class Leases {
+  private readonly sightings = new Map<string, Sighting>();
+
+  constructor(
+    readonly session: Session,
+    private readonly onChange: (key: string) => void,
+  ) {}
+
+  /** Resolves once the present leases are known. */
+  async watch(): Promise<void> {
+    const entries = await this.session.leases.watch();
+    const following = async () => {
+      for await (const entry of entries) this.noteEntry(entry);
+    };
+    // Should the watch end, a lease that seems to have run out is still looked up before anything depends on it.
+    following().catch(() => {});
+    const keys: string[] = [];
+    for await (const key of await this.session.leases.keys()) keys.push(key);
+    await Promise.all(keys.filter((key) => !this.sightings.has(key)).map((key) => this.lookUp(key)));
+  }
+
+  of(key: string): Sighting {
+    return this.sightings.get(key) ?? UNSEEN;
+  }
+
+  async lookUp(key: string): Promise<void> {
+    const entry = await this.session.leases.get(key);
+    if (entry) this.noteEntry(entry);
+  }
+
+  /** The lease, unless it has changed since it was last seen. */
+  async take(key: string, state: FeedState): Promise<Lease | undefined> {
+    const lease = new Lease(this, key, this.of(key).revision);
+    if (await lease.renew(state)) return lease;
+    await this.lookUp(key);
+    return undefined;
+  }
+
+  note(key: string, revision: number, record: LeaseRecord | undefined): void {
+    if (revision <= this.of(key).revision) return;
+    this.sightings.set(key, { revision, record, seenAt: performance.now() });
+    this.onChange(key);
+  }
+
+  private noteEntry(entry: KvEntry): void {
+    this.note(entry.key, entry.revision, entry.operation === "PUT" ? entry.json() : undefined);
+  }
+}
+
+/** A lease in this node's hands. */
+export class Lease {
+  readonly epoch: number;
+  private trustedUntil = 0;
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly leases: Leases,
+    private readonly key: string,
+    private revision: number,
+  ) {
+    this.epoch = revision + 1;
+  }
+
+  /** While this is true, no other node can have taken the lease. */
+  get isValid(): boolean {
+    return performance.now() < this.trustedUntil;
+  }
+
+  /** Gives `false` if the lease has gone to another node. Rejects if NATS does not say. */
+  renew(state: FeedState): Promise<boolean> {
+    return this.write(this.leases.session.node, state);
+  }
+
+  /** Lets another node take over at once. */
+  async release(state: FeedState): Promise<void> {
+    await this.write(null, state);
+  }
+
+  /** Takes the feed out of the cluster. */
+  delete(): Promise<void> {
+    return this.inTurn(async () => {
+      this.trustedUntil = 0;
+      await this.leases.session.leases.delete(this.key, { previousSeq: this.revision });
+      await this.leases.lookUp(this.key);
+    });
+  }
+
+  private write(node: string | null, state: FeedState): Promise<boolean> {
+    const { leases: bucket, leaseMs } = this.leases.session;
+    const record: LeaseRecord = { node, epoch: this.epoch, ms: leaseMs, state };
+    return this.inTurn(async () => {
+      const sentAt = performance.now();
+      if (node === null) this.trustedUntil = 0;
+      try {
+        this.revision = await bucket.put(this.key, JSON.stringify(record), {
+          previousSeq: this.revision,
+          timeout: leaseMs,
+        });
+      } catch (error) {
+        if (!isConflict(error)) throw error;
+        this.trustedUntil = 0;
+        return false;
+      }
+      if (node !== null) this.trustedUntil = sentAt + leaseMs * TRUSTED_SHARE;
+      this.leases.note(this.key, this.revision, record);
+      return true;
+    });
+  }
+
+  private inTurn<T>(write: () => Promise<T>): Promise<T> {
+    const written = this.turn.then(write);
+    this.turn = written.catch(() => {});
+    return written;
+  }
+}
