@@ -84,10 +84,10 @@ export class Decoder {
     const bad = lines.findIndex((line) => !isUtf8(Buffer.from(line, "latin1")));
     const place = { file: this.file, line: firstLine + bad };
     const { encoding, expectedNames = [], onWarning } = this.options;
-    if (encoding ? /^utf-?8$/i.test(encoding) : this.seenUtf8) {
-      throw new FileError(place, "bad-encoding", "this line is not UTF-8, as the text before it is");
-    }
     let page = encoding ?? pageThatSpells(expectedNames, bytes);
+    if (this.seenUtf8 || (page ? /^utf-?8$/i.test(page) : isMostlyUtf8(bytes))) {
+      throw new FileError(place, "bad-encoding", "this line is not UTF-8, though the rest of the file seems to be");
+    }
     if (!page) {
       page = CODE_PAGES[0];
       onWarning?.(`${place.file}:${place.line}: not UTF-8, so read as ${page}; if names look wrong, give --encoding`);
@@ -96,6 +96,11 @@ export class Decoder {
     this.chosen = iconv().getDecoder(page);
     return this.chosen.write(bytes);
   }
+}
+
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const beyondAscii = bytes.toString().match(/\P{ASCII}/gu) ?? [];
+  return 2 * beyondAscii.filter((character) => character === "\ufffd").length < beyondAscii.length;
 }
 
 /** The code page in which the bytes hold most of the names, if they hold any. */

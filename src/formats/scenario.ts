@@ -1,3 +1,4 @@
+import { badValue } from "../model/checks.js";
 import type { ModelMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
 import { nameOf, prepend, type Source } from "./bytes.js";
@@ -17,7 +18,9 @@ export function isModel(message: ScenarioEntry["message"]): message is ModelMess
 
 /** The model with which a scenario has to begin. */
 export function openingModel(entry: ScenarioEntry): ModelMessage {
+  const { type } = entry.message;
   if (isModel(entry.message)) return entry.message;
+  if (type !== "update") throw locate(badValue('"model"', type, "type"), entry);
   throw new FileError(entry, "no-model", 'the first message must be a model, with "type":"model" and a "sense"');
 }
 

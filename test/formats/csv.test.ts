@@ -37,7 +37,8 @@ test.each([
   ["titles", `sep=,\n"Readings, week 3",,\nAll about 5" x.cost\nTime,08:30\n\n${CLEAN}`],
   ["quotes and spaces", '"t" , "x.cost", most.max \n "0", 1.5 ,"1200"\n250.5, ,-0.25'],
   ["empty columns", CLEAN.replaceAll("\n", ",,\n")],
-  ["capitals in what is not a name", CLEAN.replace("t,x.cost", "T,x.Cost")],
+  ["capitals", CLEAN.toUpperCase()],
+  ["full-width digits and a last minus", CLEAN.replace("1.5", "１．５").replace("-0.25", "0.25-")],
   ["a repeated header and comments", CLEAN.replace("1200\n", "1200\n# later\n\ufefft,x.cost,most.max\n")],
 ])("a table with %s gives the clean table's updates", async (_, contents) => {
   expect(await updatesOf(contents)).toEqual(CLEAN_UPDATES);
@@ -89,6 +90,17 @@ test("a later row or an option settles what is in doubt", async () => {
   expect(await first("t;x.cost\n1.234;0.5")).toBe(1.234);
   expect(await first("t;x.cost\n1,234;5")).toBe(1.234);
   expect(await first("t;x.cost\n1.234;5", { decimal: "comma" })).toBe(1234);
+});
+
+test.each([
+  ["t,Remarks,x.cost\n5,pump off,1\n6,,2", 'the column "Remarks" is left out'],
+  ["t,x.cost\n45365.354,1\n45365.355,2", "looks like a spreadsheet's day number"],
+])("the table %j is read with a warning", async (contents, warning) => {
+  const { updates, warnings } = await readTable(contents);
+  expect([updates.map((update) => update.variables.x.cost), warnings]).toEqual([
+    [1, 2],
+    [expect.stringContaining(warning)],
+  ]);
 });
 
 test("an index column and a short row are read with a warning", async () => {

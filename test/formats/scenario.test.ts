@@ -73,6 +73,7 @@ test.each([
   [`${LINE}\n{"variables":{"a:b":{"max":1,"max":2}}}`, /^stream:2: variables.a:b.max: given twice/],
   [`${LINE}\n7`, /^stream:2: expected a model or an update, got 7/],
   [`{"a":${"[".repeat(100_000)}${"]".repeat(100_000)},"a":1}`, /nested more deeply/],
+  [Buffer.concat([Buffer.from("max\n Größe\n\\ "), Buffer.of(0xff, 10)]), /^stream:3: this line is not UTF-8/],
   [" \n", /^stream: the file is empty/],
   ["[]", /no message/],
   ["\nhello", /^stream:2: this is not JSON, MPS or LP/],

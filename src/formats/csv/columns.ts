@@ -25,7 +25,7 @@ const ATTRIBUTES = [...PARTS_BY_ATTRIBUTE.keys()];
 const FORMS = "columns are t, NAME.cost, NAME.min, NAME.max and NAME.rhs";
 
 export function isTime(heading: string): boolean {
-  return /^(t|time|timestamp)$/i.test(heading);
+  return /^(t|time|timestamp|date|datetime)$/i.test(heading);
 }
 
 /** Whether a cell has the form of a column's heading, whatever name it holds. */
@@ -33,19 +33,32 @@ export function looksLikeHeading(cell: string): boolean {
   return isTime(cell) || /.\.(cost|min|max|rhs)$/is.test(cell);
 }
 
+/** Whether a heading is so unlike any that it must stand over notes. */
+export function isRemark(heading: string, model: Model): boolean {
+  return !heading.includes(".") && !isTime(heading) && guessHeading(heading, -1, model) === "";
+}
+
+export function unknownHeading(heading: string, hint = ""): InputError {
+  return refusal(heading, "unknown-key", `${FORMS}${hint}`);
+}
+
 /** Throws an `InputError` if the heading names nothing, or two things. */
 export function targetOf(heading: string, model: Model): Target {
   const dot = heading.lastIndexOf(".");
   const attribute = heading.slice(dot + 1).toLowerCase();
   const parts = dot > 0 ? PARTS_BY_ATTRIBUTE.get(attribute) : undefined;
-  if (!parts) throw refusal(heading, "unknown-key", `${FORMS}${guessHeading(heading, dot, model)}`);
+  if (!parts) throw unknownHeading(heading, guessHeading(heading, dot, model));
 
   const written = heading.slice(0, dot);
   const [, prefix, rest] = /^(variables|constraints)\.(.+)$/s.exec(written) ?? [];
-  const find = (among: Part[], name: string) =>
-    among.flatMap((part) => lookUp(model[part], name).map((found) => ({ part, name: found })));
-  const prefixed = prefix && parts.includes(prefix as Part) ? find([prefix as Part], rest) : [];
-  const [found, other] = prefixed.length > 0 ? prefixed : find(parts, written);
+  const find = (among: Part[], name: string, loosely: boolean) =>
+    among.flatMap((part) => lookUp(model[part], name, loosely).map((found) => ({ part, name: found })));
+  const matches = (loosely: boolean) => {
+    const prefixed = parts.includes(prefix as Part) ? find([prefix as Part], rest, loosely) : [];
+    return prefixed.length > 0 ? prefixed : find(parts, written, loosely);
+  };
+  const exact = matches(false);
+  const [found, other] = exact.length > 0 ? exact : matches(true);
   if (!found)
     throw unknown(
       heading,
@@ -60,9 +73,13 @@ export function targetOf(heading: string, model: Model): Target {
   return { ...found, keys: attribute === "rhs" ? sidesOf(heading, found.name, model.constraints) : [attribute as Key] };
 }
 
-/** Some programs store an accented letter as one character and some as two. */
-function lookUp(catalog: Catalog, name: string): string[] {
-  return [name, name.normalize("NFC"), name.normalize("NFD")].filter((form) => catalog.slotOf(form) >= 0).slice(0, 1);
+/** The name itself, or else the only one that differs from it just in case or in how its accents are stored. */
+function lookUp(catalog: Catalog, name: string, loosely: boolean): string[] {
+  if (!loosely) return catalog.slotOf(name) >= 0 ? [name] : [];
+  const fold = (text: string) => text.normalize().toUpperCase();
+  const wanted = fold(name);
+  const alike = catalog.names.filter((known) => fold(known) === wanted);
+  return alike.length === 1 ? alike : [];
 }
 
 function sidesOf(heading: string, name: string, constraints: Catalog): Key[] {

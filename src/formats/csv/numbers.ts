@@ -29,6 +29,10 @@ export class NumberReader {
     if (possible.length === 1) this.seen.add(possible[0]);
   }
 
+  isNumber(cell: string): boolean {
+    return MARKS.some((mark) => PATTERNS[mark].test(tidy(cell)));
+  }
+
   /** Throws an `InputError` for a cell that is no number, or either of two. */
   read(cell: string): number {
     const text = tidy(cell);
@@ -61,12 +65,14 @@ export class NumberReader {
   }
 }
 
-/** Without what formats add for the eye: typographic signs and spaces, a currency, and brackets for a minus. */
+/** Without what formats add for the eye: typographic signs and spaces, a currency, and brackets or a last minus for a first one. */
 function tidy(cell: string): string {
-  if (/^[\d.,-]*$/.test(cell)) return cell;
+  if (/^-?[\d.,]*$/.test(cell)) return cell;
   return cell
     .replace(/\s/g, " ")
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[−–]/, "-")
+    .replace(/^([\d., ]+)-$/, "-$1")
     .replace(/^([(+-]?) ?\p{Sc} ?| ?\p{Sc}(?=\)?$)/u, "$1")
     .replace(/^\((.*)\)$/, "-$1");
 }

@@ -1,17 +1,12 @@
 import { InputError } from "../../model/errors.js";
-import type { UpdateMessage } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import { nameOf, type Source } from "../bytes.js";
-import { describePlace, FileError, locate, quote } from "../file-error.js";
 import type { ScenarioEntry } from "../json-messages.js";
 import { readLines } from "../lines.js";
 import type { ScenarioOptions } from "../options.js";
-import { isTime, type Key, type Part, type Target, targetOf } from "./columns.js";
-import { NumberReader } from "./numbers.js";
-import { RowSplitter, type TableRow } from "./rows.js";
-import { TimeReader } from "./times.js";
-
-const MOST_WAITING_ROWS = 100_000;
+import { isTime, targetOf } from "./columns.js";
+import { RowSplitter } from "./rows.js";
+import { Table } from "./table.js";
 
 /** The rows of a table as updates of `model`, as they arrive. */
 export async function* readCsvUpdates(
@@ -39,141 +34,5 @@ function hasTarget(heading: string, model: Model): boolean {
     return Boolean(targetOf(heading, model));
   } catch (error) {
     return error instanceof InputError && error.code === "ambiguous";
-  }
-}
-
-class Table {
-  /** By column; undefined where the heading is blank. */
-  private readonly columns: (Target | "t" | undefined)[];
-  private readonly numbers: NumberReader;
-  private readonly times: TimeReader;
-  private waiting: TableRow[] = [];
-  private readonly warned = new Set<string>();
-
-  constructor(
-    private readonly file: string,
-    private readonly header: TableRow,
-    private readonly delimiter: string,
-    model: Model,
-    private readonly options: ScenarioOptions,
-  ) {
-    this.numbers = new NumberReader(delimiter, options.decimal);
-    this.times = new TimeReader(options.dateOrder);
-    try {
-      this.columns = header.cells.map((cell) => (cell === "" ? undefined : isTime(cell) ? "t" : targetOf(cell, model)));
-      this.checkDistinct();
-    } catch (error) {
-      throw locate(error, { file, line: header.line });
-    }
-  }
-
-  /** With `mayWait`, a row that is in doubt waits for later rows to settle it. A live stream is refused at once instead. */
-  *read(newRows: TableRow[], mayWait: boolean): Generator<ScenarioEntry> {
-    for (const { cells } of newRows) {
-      for (const [k, cell] of cells.entries()) {
-        if (this.columns[k] === "t") this.times.notice(cell);
-        if (this.columns[k]) this.numbers.notice(cell);
-      }
-    }
-    const rows = this.waiting.concat(newRows);
-    this.waiting = [];
-    for (const [k, row] of rows.entries()) {
-      // Files that were joined repeat their header.
-      if (this.header.cells.every((heading, column) => heading === (row.cells[column] ?? ""))) continue;
-      try {
-        yield { message: this.updateOf(row), file: this.file, line: row.line };
-      } catch (error) {
-        if (!mayWait || (error as InputError).code !== "ambiguous" || rows.length > MOST_WAITING_ROWS) throw error;
-        this.waiting = rows.slice(k);
-        return;
-      }
-    }
-  }
-
-  private checkDistinct(): void {
-    const setters = new Map<string, string>();
-    for (const [k, column] of this.columns.entries()) {
-      const settings =
-        column === "t" ? ["t"] : (column?.keys.map((key) => `${column.part} ${key} ${column.name}`) ?? []);
-      for (const setting of settings) {
-        const [earlier, heading] = [setters.get(setting), this.header.cells[k]];
-        if (earlier)
-          throw new InputError("duplicate-name", `columns ${quote(earlier)} and ${quote(heading)} set the same number`);
-        setters.set(setting, heading);
-      }
-    }
-  }
-
-  private updateOf({ cells, line }: TableRow): UpdateMessage {
-    const update: UpdateMessage = { type: "update" };
-    const changes: Record<Part, Map<string, Partial<Record<Key, number | null>>>> = {
-      variables: new Map(),
-      constraints: new Map(),
-    };
-    this.checkWidth({ cells, line });
-    for (const [k, column] of this.columns.entries()) {
-      const cell = cells[k] ?? "";
-      if (cell === "" || !column) continue;
-      try {
-        if (column === "t") update.t = this.timeOf(cell);
-        else
-          changes[column.part].set(column.name, {
-            ...changes[column.part].get(column.name),
-            ...this.settings(column, cell),
-          });
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        throw new FileError(
-          { file: this.file, line },
-          error.code,
-          `column ${quote(this.header.cells[k])}: ${error.reason}`,
-        );
-      }
-    }
-    for (const part of ["variables", "constraints"] as const) {
-      if (changes[part].size > 0) Object.assign(update, { [part]: Object.fromEntries(changes[part]) });
-    }
-    return update;
-  }
-
-  private checkWidth({ cells, line }: TableRow): void {
-    const { columns } = this;
-    // Data frames are written with their index in a first column that has no heading.
-    if (!columns[0] && cells[0] !== "") this.warnOnce(line, "the first column has no heading, so it is left out");
-    const stray = cells.findIndex((cell, k) => k > 0 && cell !== "" && !columns[k]);
-    if (stray >= 0) {
-      const hint = this.delimiter === "," ? "; a number with a comma needs quotes, or semicolons between cells" : "";
-      throw new FileError(
-        { file: this.file, line },
-        "bad-syntax",
-        `cell ${stray + 1}, ${quote(cells[stray])}, has no heading${hint}`,
-      );
-    }
-    if (cells.length <= columns.findLastIndex(Boolean)) {
-      this.warnOnce(line, "the row has fewer cells than the header; those at its end are taken as empty");
-    }
-  }
-
-  private timeOf(cell: string): number {
-    const time = this.times.read(cell) ?? (/^[\d\s.,'’eE+-]+$/.test(cell) ? this.numbers.read(cell) : undefined);
-    if (time !== undefined) return time;
-    throw new InputError(
-      "bad-value",
-      `expected milliseconds or a date such as 2024-03-01 08:30:00, got ${quote(cell)}`,
-    );
-  }
-
-  private settings({ keys }: Target, cell: string): Partial<Record<Key, number | null>> {
-    const value = this.numbers.read(cell);
-    const none = { min: -Infinity, max: Infinity, cost: undefined };
-    if (!Number.isFinite(value) && keys.some((key) => none[key] !== value)) {
-      throw new InputError("bad-value", `${quote(cell)} cannot stand here; only a min can be -inf, and only a max inf`);
-    }
-    return Object.fromEntries(keys.map((key) => [key, Number.isFinite(value) ? value : null]));
-  }
-
-  private warnOnce(line: number, text: string): void {
-    if (!this.warned.has(text)) this.options.onWarning?.(`${describePlace({ file: this.file, line })}: ${text}`);
-    this.warned.add(text);
   }
 }

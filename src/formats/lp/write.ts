@@ -4,7 +4,7 @@ import { RESERVED } from "./keywords.js";
 
 const LINE_WIDTH = 100;
 
-/** What CPLEX, Gurobi, GLPK and HiGHS all read alike. They have no ranged row in common. */
+/** The part of the format that readers have in common, which has no ranged rows. */
 const DIALECT: Dialect = {
   forbidden: /[^\p{L}\p{N}_.,(){}#$%&@~!?|']/gu,
   // HiGHS reads a number from the start of "inflow" or "nano".
