@@ -1,5 +1,6 @@
 /** A million updates in which rows and columns come and go: memory and latency should end as they began. */
-import { collectGarbage, Recorder, retainedBytes } from "../dist/bench/measurement.js";
+import { Recorder } from "../dist/bench/measurement.js";
+import { collectGarbage, retainedBytes } from "../dist/bench/memory.js";
 import { linePlot } from "../dist/bench/plot.js";
 import { figure, megabytes } from "../dist/bench/report.js";
 import { integerFrom } from "../dist/cli/options.js";

@@ -1,7 +1,8 @@
 /** Whether budgets hold: `solve` with 1 ms from a cold start, and `track()` with 5 ms. */
 import { execFileSync } from "node:child_process";
 import { Option } from "commander";
-import { collectGarbage, type Measurement, Recorder } from "../dist/bench/measurement.js";
+import { type Measurement, Recorder } from "../dist/bench/measurement.js";
+import { collectGarbage } from "../dist/bench/memory.js";
 import { figure, percentilePlot } from "../dist/bench/report.js";
 import { measureTrack } from "../dist/bench/track-level.js";
 import { positiveNumber } from "../dist/cli/options.js";

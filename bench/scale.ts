@@ -1,5 +1,6 @@
 /** Time and memory at ten times the size, and what a second thread gains on large scans. */
-import { Recorder, retainedBytes } from "../dist/bench/measurement.js";
+import { Recorder } from "../dist/bench/measurement.js";
+import { bytesFreedBy } from "../dist/bench/memory.js";
 import { linePlot } from "../dist/bench/plot.js";
 import { figure, megabytes } from "../dist/bench/report.js";
 import { scenarioOf } from "../dist/bench/scenario.js";
@@ -14,12 +15,13 @@ import { AnswerLog, faultsIn } from "./support/referee.js";
 import { benchmark, progress, Sheet } from "./support/sheet.js";
 import { timeContender } from "./support/timing.js";
 
-const flags = benchmark("scale", "growth of time and memory with size")
+const command = benchmark("scale", "growth of time and memory with size")
+  .argument("[scenario...]", "the kinds to grow, by their names in bench/updates.ts", ["polytope-turning", "grid-1354"])
   .option("--factor <n>", "how many times as large", positiveNumber, 10)
   .option("--limit <n>", "updates at each size", integerFrom(1), 300)
   .option("--seed <n>", "of the generators", integerFrom(0), 1)
-  .parse()
-  .opts<{ factor: number; limit: number; seed: number; out?: string }>();
+  .parse();
+const flags = command.opts<{ factor: number; limit: number; seed: number; out?: string }>();
 const sheet = new Sheet("scale");
 
 /** Radians an update: so far that the point leaves its ball of near faces every time. */
@@ -40,9 +42,7 @@ async function measureSize(name: string, scale: number) {
   };
   // The small size comes first, and warms the code for the large one.
   const { latencyMs, steps, log } = timeContender(scenario, open, scale === 1 ? 1000 : 0);
-  const withSolver = retainedBytes();
-  held.pop();
-  const bytes = withSolver - retainedBytes();
+  const bytes = bytesFreedBy(held);
   sheet.wrong(scenario.name, faultsIn(scenario, [log])[0]);
   return { name: scenario.name, nonzeros, latencyMs, steps, firstSolveMs, bytes };
 }
@@ -65,7 +65,7 @@ async function measureThreads(scenario: Case, threads: number) {
 }
 
 const pairs = [];
-for (const name of ["polytope-turning", "grid-1354"]) {
+for (const name of command.processedArgs[0]) {
   pairs.push({ name, sizes: [await measureSize(name, 1), await measureSize(name, flags.factor)] });
 }
 sheet.table(

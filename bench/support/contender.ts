@@ -16,10 +16,14 @@ export interface Contender {
   close(): void;
 }
 
-export function openLptrack(model: ModelMessage, options?: ConstructorParameters<typeof Solver>[1]): Contender {
+export function openLptrack(
+  model: ModelMessage,
+  options?: ConstructorParameters<typeof Solver>[1],
+): Contender & { solver: Solver } {
   const solver = new Solver(model, options);
   solver.solve();
   return {
+    solver,
     answer(update) {
       solver.update(update);
       return solver.solve();

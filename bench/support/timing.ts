@@ -1,4 +1,5 @@
-import { collectGarbage, type Measurement, Recorder } from "../../dist/bench/measurement.js";
+import { type Measurement, Recorder } from "../../dist/bench/measurement.js";
+import { collectGarbage } from "../../dist/bench/memory.js";
 import type { Scenario } from "../../dist/bench/scenario.js";
 import { warmUp } from "../../dist/bench/solver-level.js";
 import type { UpdateMessage } from "../../dist/index.js";

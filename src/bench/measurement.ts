@@ -1,5 +1,3 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { build } from "hdr-histogram-js";
 import type { Status } from "../model/messages.js";
 import { isFinal } from "../tracker/protocol.js";
@@ -64,23 +62,4 @@ export class Recorder {
       memoryBytes,
     };
   }
-}
-
-let collect: (() => void) | undefined;
-
-export function collectGarbage(): void {
-  if (!collect) {
-    setFlagsFromString("--expose-gc");
-    collect = runInNewContext("gc") as () => void;
-  }
-  // The buffers of what one collection finds dead are freed by the next.
-  collect();
-  collect();
-}
-
-/** Bytes that this thread holds on to, typed arrays included. */
-export function retainedBytes(): number {
-  collectGarbage();
-  const { heapUsed, external } = process.memoryUsage();
-  return heapUsed + external;
 }

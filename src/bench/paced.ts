@@ -1,7 +1,8 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import type { ResultMessage } from "../model/messages.js";
 import { isFinal } from "../tracker/protocol.js";
-import { collectGarbage, type Measurement, Recorder } from "./measurement.js";
+import { type Measurement, Recorder } from "./measurement.js";
+import { collectGarbage } from "./memory.js";
 import type { Scenario } from "./scenario.js";
 import type { RunSettings } from "./settings.js";
 

@@ -3,7 +3,8 @@ import { loadNetwork } from "../learn/load.js";
 import type { Solution } from "../surface/solution.js";
 import { Solver } from "../surface/solver.js";
 import { isFinal } from "../tracker/protocol.js";
-import { type Measurement, Recorder, retainedBytes } from "./measurement.js";
+import { type Measurement, Recorder } from "./measurement.js";
+import { bytesFreedBy } from "./memory.js";
 import type { Scenario } from "./scenario.js";
 import type { RunSettings } from "./settings.js";
 
@@ -24,18 +25,16 @@ export async function measureSolver(scenario: Scenario, settings: RunSettings): 
 
   warmUp(scenario, warmupMs, start, (solver, message) => answer(solver, message)[0]);
   const recorder = new Recorder(budgetMs);
-  const held = { solver: start() as Solver | undefined };
+  const held = [start()];
   scenario.updates.forEach((message, index) => {
     const began = performance.now();
-    const [solver, { status, steps }] = answer(held.solver as Solver, message);
+    const [solver, { status, steps }] = answer(held[0], message);
     recorder.record(performance.now() - began, status);
     recorder.steps += steps + (isFinal(status) ? 0 : solver.solve().steps);
-    held.solver = solver;
+    held[0] = solver;
     onProgress?.(index + 1);
   });
-  const withSolver = retainedBytes();
-  held.solver = undefined;
-  return recorder.summary(Math.max(0, withSolver - retainedBytes()));
+  return recorder.summary(bytesFreedBy(held));
 }
 
 /** Plays the scenario, again if need be, until its updates have taken `ms`, so that the code is compiled. */
