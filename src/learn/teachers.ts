@@ -1,3 +1,4 @@
+import { Heap } from "../linalg/heap.js";
 import type { ModelMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
 import { Budget } from "../surface/budget.js";
@@ -53,11 +54,16 @@ function coneOf({ up, normals }: Corner): Polytope {
   return { up, faces: normals.map((normal) => ({ normal, bound: 0 })) };
 }
 
+/** A memory of its own would cost each of these small climbs more than the climb. */
+let heap: Heap | undefined;
+
 function climb(
   polytope: Polytope,
   start: Float64Array,
 ): { climber: FaceClimber; outcome: ClimbOutcome; path: Float64Array[] } {
-  const climber = new FaceClimber(new Model(modelOf(polytope)));
+  heap ??= new Heap();
+  heap.releaseAll();
+  const climber = new FaceClimber(new Model(modelOf(polytope)), undefined, heap);
   const path: Float64Array[] = [];
   climber.standAt(start);
   const outcome = climber.climb(new Budget(() => 0), () => path.push(climber.point.slice(0, start.length)));

@@ -1,13 +1,24 @@
-import { resized, roomFor } from "./arrays.js";
-import { addScaled, dot } from "./vectors.js";
+import type { Heap } from "./heap.js";
+import { dot } from "./vectors.js";
 
 /** Smaller entries of a unit vector are rounding, and are not worth a rotation. */
 const NEGLIGIBLE = 1e-18;
+
+/** The functions of assembly/dense.ts. */
+interface DenseKernel {
+  dot(a: number, b: number, first: number, end: number): number;
+  addScaled(target: number, factor: number, source: number, first: number, end: number): void;
+  turn(upper: number, lower: number, cos: number, sin: number, first: number, end: number): void;
+  shiftDown(vector: number, first: number, end: number): void;
+}
 
 /** One column of Q with the row of R that it multiplies. A rotation always acts on both alike. */
 interface Line {
   q: Float64Array;
   r: Float64Array;
+  /** Their addresses on the heap. */
+  qAt: number;
+  rAt: number;
   /** The product of `q` with the target. */
   target: number;
 }
@@ -23,7 +34,23 @@ export class UpdatedQr {
   columnCount = 0;
   private readonly lines: Line[] = [];
   private capacity = 0;
+  private readonly kernel: DenseKernel;
+  /** The kernel reaches only the heap, so the callers' vectors pass through these: one by line, and one by row. */
   private work = new Float64Array(0);
+  private staged = new Float64Array(0);
+
+  constructor(private readonly heap: Heap) {
+    this.kernel = heap.kernel("dense");
+  }
+
+  /** Makes room for that many rows. It copies the factors, so it is best done while they are small. */
+  reserve(rowCount: number): void {
+    if (rowCount <= this.capacity) return;
+    this.capacity = rowCount + (rowCount >> 3) + 8;
+    this.work = this.heap.renewed(this.work, this.capacity);
+    this.staged = this.heap.renewed(this.staged, this.capacity);
+    for (const line of this.lines) this.enlarged(line);
+  }
 
   clear(): void {
     this.rowCount = this.columnCount = 0;
@@ -50,8 +77,7 @@ export class UpdatedQr {
     const { lines } = this;
     const last = --this.columnCount;
     for (let line = 0; line <= last; line++) {
-      const first = Math.max(column, line - 1);
-      lines[line].r.copyWithin(first, first + 1, last + 1);
+      this.kernel.shiftDown(lines[line].rAt, Math.max(column + 1, line), last + 1);
     }
     for (let line = column; line < last; line++) {
       this.rotate(lines[line], lines[line + 1], lines[line].r[line], lines[line + 1].r[line], line);
@@ -61,9 +87,9 @@ export class UpdatedQr {
   /** Adds a last row, with its entry of the target. */
   appendRow(values: Float64Array, target: number): void {
     const row = this.rowCount++;
-    if (row === this.capacity) this.grow(roomFor(row));
-    const { lines, columnCount, capacity } = this;
-    lines[row] ??= { q: new Float64Array(capacity), r: new Float64Array(capacity), target: 0 };
+    this.reserve(this.rowCount);
+    const { lines, columnCount } = this;
+    lines[row] ??= this.enlarged({ q: new Float64Array(0), r: new Float64Array(0), qAt: 0, rAt: 0, target: 0 });
     const added = lines[row];
     for (let line = 0; line < row; line++) lines[line].q[row] = 0;
     added.q.fill(0, 0, row);
@@ -95,52 +121,66 @@ export class UpdatedQr {
   }
 
   setTarget(target: Float64Array): void {
-    const { lines, rowCount } = this;
-    for (let line = 0; line < rowCount; line++) lines[line].target = dot(lines[line].q, target, 0, rowCount);
+    this.multiplyLines(target, this.rowCount);
+    for (let line = 0; line < this.rowCount; line++) this.lines[line].target = this.work[line];
   }
 
   /** The coefficients with which the columns come nearest to the target. */
   fitTarget(coefficients: Float64Array): void {
-    for (let line = 0; line < this.columnCount; line++) coefficients[line] = this.lines[line].target;
+    for (let line = 0; line < this.columnCount; line++) this.work[line] = this.lines[line].target;
     this.substituteBack(coefficients);
   }
 
   /** The coefficients with which the columns come nearest to any vector. */
   fit(vector: Float64Array, coefficients: Float64Array): void {
-    const { lines, rowCount, columnCount } = this;
-    for (let line = 0; line < columnCount; line++) coefficients[line] = dot(lines[line].q, vector, 0, rowCount);
+    this.multiplyLines(vector, this.columnCount);
     this.substituteBack(coefficients);
   }
 
   /** What the columns cannot reach of the target. It is orthogonal to them however short it is. */
   targetResidual(residual: Float64Array): void {
-    const { lines, rowCount } = this;
-    residual.fill(0, 0, rowCount);
+    const { lines, kernel, staged, rowCount } = this;
+    const stagedAt = staged.fill(0, 0, rowCount).byteOffset;
     for (let line = this.columnCount; line < rowCount; line++) {
-      const { q, target } = lines[line];
-      if (target !== 0) addScaled(residual, target, q, 0, rowCount);
+      const { qAt, target } = lines[line];
+      if (target !== 0) kernel.addScaled(stagedAt, target, qAt, 0, rowCount);
     }
+    copy(staged, residual, rowCount);
   }
 
-  /** The shortest vector with the given products with the columns. It overwrites the products. */
+  /** The shortest vector with the given products with the columns. */
   shortestWith(products: Float64Array, vector: Float64Array): void {
-    const { lines, rowCount, columnCount } = this;
-    vector.fill(0, 0, rowCount);
+    const { lines, kernel, work, staged, rowCount, columnCount } = this;
+    const workAt = work.byteOffset;
+    const stagedAt = staged.fill(0, 0, rowCount).byteOffset;
+    copy(products, work, columnCount);
     for (let line = 0; line < columnCount; line++) {
-      if (products[line] === 0) continue;
-      const { q, r } = lines[line];
-      const coordinate = products[line] / r[line];
-      addScaled(products, -coordinate, r, line + 1, columnCount);
-      addScaled(vector, coordinate, q, 0, rowCount);
+      if (work[line] === 0) continue;
+      const { r, qAt, rAt } = lines[line];
+      const coordinate = work[line] / r[line];
+      kernel.addScaled(workAt, -coordinate, rAt, line + 1, columnCount);
+      kernel.addScaled(stagedAt, coordinate, qAt, 0, rowCount);
     }
+    copy(staged, vector, rowCount);
   }
 
-  private substituteBack(vector: Float64Array): void {
-    const { lines, columnCount } = this;
+  /** Puts a vector's products with the first `count` columns of Q in `work`. */
+  private multiplyLines(vector: Float64Array, count: number): void {
+    const { lines, kernel, work, staged, rowCount } = this;
+    const stagedAt = staged.byteOffset;
+    copy(vector, staged, rowCount);
+    for (let line = 0; line < count; line++) work[line] = kernel.dot(lines[line].qAt, stagedAt, 0, rowCount);
+  }
+
+  /** Solves R × coefficients = `work`. */
+  private substituteBack(coefficients: Float64Array): void {
+    const { lines, kernel, work, columnCount } = this;
+    const workAt = work.byteOffset;
     for (let line = columnCount - 1; line >= 0; line--) {
-      const { r } = lines[line];
-      vector[line] = (vector[line] - dot(r, vector, line + 1, columnCount)) / r[line];
+      const { r, rAt } = lines[line];
+      work[line] = (work[line] - kernel.dot(rAt, workAt, line + 1, columnCount)) / r[line];
     }
+    copy(work, coefficients, columnCount);
   }
 
   /**
@@ -171,29 +211,23 @@ export class UpdatedQr {
     const length = squared > 1e-280 && squared < 1e280 ? Math.sqrt(squared) : Math.hypot(a, b);
     const cos = a / length;
     const sin = b / length;
-    turn(upper.q, lower.q, cos, sin, 0, this.rowCount);
-    turn(upper.r, lower.r, cos, sin, firstColumn, this.columnCount);
+    this.kernel.turn(upper.qAt, lower.qAt, cos, sin, 0, this.rowCount);
+    this.kernel.turn(upper.rAt, lower.rAt, cos, sin, firstColumn, this.columnCount);
     const { target } = upper;
     upper.target = cos * target + sin * lower.target;
     lower.target = cos * lower.target - sin * target;
     return length;
   }
 
-  private grow(capacity: number): void {
-    this.capacity = capacity;
-    this.work = new Float64Array(capacity);
-    for (const line of this.lines) {
-      line.q = resized(line.q, capacity);
-      line.r = resized(line.r, capacity);
-    }
+  private enlarged(line: Line): Line {
+    line.q = this.heap.resized(line.q, this.capacity);
+    line.r = this.heap.resized(line.r, this.capacity);
+    line.qAt = line.q.byteOffset;
+    line.rAt = line.r.byteOffset;
+    return line;
   }
 }
 
-function turn(upper: Float64Array, lower: Float64Array, cos: number, sin: number, first: number, end: number): void {
-  for (let at = first; at < end; at++) {
-    const a = upper[at];
-    const b = lower[at];
-    upper[at] = cos * a + sin * b;
-    lower[at] = cos * b - sin * a;
-  }
+function copy(from: Float64Array, to: Float64Array, count: number): void {
+  for (let at = 0; at < count; at++) to[at] = from[at];
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { Heap } from "../../src/linalg/heap.js";
 import { UpdatedQr } from "../../src/linalg/updated-qr.js";
 import { Random } from "../../src/scenarios/random.js";
 
@@ -10,7 +11,7 @@ describe("UpdatedQr", () => {
   it.each([1, 0.3])("solves least squares after any changes, with a share %d of nonzeros", (share) => {
     const random = new Random(7);
     const entry = () => (random.chance(share) ? random.normal() : 0);
-    const qr = new UpdatedQr();
+    const qr = new UpdatedQr(new Heap());
     const columns = [];
     const target = [];
     for (let change = 0; change < 3000; change++) {
@@ -61,7 +62,7 @@ describe("UpdatedQr", () => {
   });
 
   it("refuses a dependent column, and a row that the columns need", () => {
-    const qr = new UpdatedQr();
+    const qr = new UpdatedQr(new Heap());
     for (let row = 0; row < 3; row++) qr.appendRow(new Float64Array(0), 0);
     expect([append(qr, [1, 1, 0]), append(qr, [0, 2, 0]), append(qr, [3, 5, 0])]).toEqual([true, true, false]);
     expect([qr.removeRow(0, 1e-9), qr.removeRow(2, 1e-9)]).toEqual([false, true]);

@@ -1,4 +1,5 @@
 import type { LocalImage } from "../../image/local-image.js";
+import { Heap } from "../../linalg/heap.js";
 import type { Model } from "../../model/model.js";
 import type { Budget } from "../budget.js";
 import type { Climber, ClimbOutcome } from "../climber.js";
@@ -31,8 +32,9 @@ export class FaceClimber implements Climber {
   constructor(
     protected readonly model: Model,
     image?: LocalImage,
+    heap = new Heap(),
   ) {
-    this.held = new WorkingSet(model);
+    this.held = new WorkingSet(model, heap);
     this.projection = new ConeProjection(this.held);
     this.lookout = image ? new NearLookout(this.held, image) : new Lookout(this.held);
   }

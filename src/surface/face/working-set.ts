@@ -1,3 +1,4 @@
+import type { Heap } from "../../linalg/heap.js";
 import { UpdatedQr } from "../../linalg/updated-qr.js";
 import { norm } from "../../linalg/vectors.js";
 import { Change } from "../../model/catalog.js";
@@ -18,7 +19,7 @@ const ROUNDING = 1e-14;
 export class WorkingSet {
   readonly bounds: Faces;
   readonly rows: Faces;
-  readonly qr = new UpdatedQr();
+  readonly qr: UpdatedQr;
   /** The slot of each row of the factorization. */
   readonly freeVariables: number[] = [];
   /** The slot of each column of the factorization. */
@@ -33,7 +34,11 @@ export class WorkingSet {
   private rowsToReview = 0;
   private variablesToReview = 0;
 
-  constructor(readonly model: Model) {
+  constructor(
+    readonly model: Model,
+    heap: Heap,
+  ) {
+    this.qr = new UpdatedQr(heap);
     this.bounds = new Faces(model.variables);
     this.rows = new Faces(model.constraints);
     this.fit();
@@ -231,6 +236,7 @@ export class WorkingSet {
   private fit(): void {
     this.bounds.fit();
     this.rows.fit();
+    this.qr.reserve(this.model.variables.slotCount);
     const capacity = this.bounds.side.length;
     if (capacity === this.gain.length) return;
     this.gain = new Float64Array(capacity);
