@@ -45,7 +45,7 @@ async function measure(nats: string, round: number) {
     if (acks.length < updates.length) acks.push(feed.publish(updates[acks.length]));
   }, UPDATE_EVERY_MS);
   // The rounds strike at different moments between two renewals of the lease.
-  await sleep(2000 + (750 * round) / rounds);
+  await sleep(2000 + (500 * round) / rounds);
   const killedAt = performance.now();
   const awaited = optimumFrom(acks.length + 1);
   await doomed.stop();

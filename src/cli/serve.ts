@@ -88,7 +88,7 @@ export function serveCommand(): Command {
     .option("--nats-credentials <file>", "a NATS credentials file")
     .option("--cluster <name>", "nodes with the same name share their feeds", "lptrack")
     .option("--replicas <n>", "copies in NATS, when the cluster is first made", integerFrom(1, 5), 1)
-    .option("--lease <ms>", "how long a silent node keeps its feeds", integerFrom(100, 3_600_000), 3000)
+    .option("--lease <ms>", "how long a silent node keeps its feeds", integerFrom(100, 3_600_000), 2000)
     .optionsGroup("Access:")
     .option("--read-token-file <file>", "the token for reading (or set LPTRACK_READ_TOKEN)")
     .option("--publish-token-file <file>", "the token for everything (or set LPTRACK_PUBLISH_TOKEN)")

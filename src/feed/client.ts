@@ -110,6 +110,7 @@ class Client implements FeedClient {
     this.link = new Link(this.addresses[this.turn], token, heartbeatMs, {
       message: (message) => this.receive(message),
       lost: (loss) => this.retry(loss),
+      unanswered: () => this.outbox.inFlightLength,
     });
   }
 

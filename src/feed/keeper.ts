@@ -79,6 +79,12 @@ export class Keeper implements Authority {
     };
   }
 
+  /** Roughly, in characters of JSON. */
+  get modelLength(): number {
+    const { model } = this.ledger;
+    return model ? 20 * model.matrix.entryCount + 40 * (model.variables.count + model.constraints.count) : 0;
+  }
+
   get congestion(): Promise<void> | undefined {
     return this.solver.congestion;
   }

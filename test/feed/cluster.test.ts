@@ -155,6 +155,15 @@ describe.skipIf(!hasNats)("with NATS", () => {
     expect((await (await Peer.open(c.feed("small"))).resultAt(31)).objective).toBe(58);
   });
 
+  test("a large model lengthens its lease before it is read", async () => {
+    const nats = await freshNats();
+    const peer = await Peer.open((await serve({ nats })).feed("default", "results=0"));
+    await peer.ask(plant);
+    const leases = await (await sessionOn(nats)).leases.watch();
+    await peer.ask(JSON.stringify(plant).padEnd(8_000_000));
+    for await (const lease of leases) if (lease.json().ms >= 4000) return expect(lease.json().state.seq).toBe(0);
+  });
+
   test("a full stream gives an error and no false ack", async () => {
     const nats = await freshNats();
     const { manager, stream } = await sessionOn(nats);

@@ -12,7 +12,12 @@ export interface Loss {
 export interface LinkEvents {
   message(message: ServerMessage): void;
   lost(loss: Loss): void;
+  /** The characters that the server has yet to answer. */
+  unanswered(): number;
 }
+
+/** A server is silent while it reads a large model, and to hang up and resend it would not help. */
+const SLOW_CHARACTERS_PER_MS = 1000;
 
 /** One connection, with a heartbeat: a server that stays silent although asked counts as lost. */
 export class Link {
@@ -28,7 +33,7 @@ export class Link {
   constructor(
     url: string,
     token: string | undefined,
-    heartbeatMs: number,
+    private readonly heartbeatMs: number,
     private readonly events: LinkEvents,
   ) {
     this.heartbeat = setInterval(() => this.beat(), heartbeatMs);
@@ -85,7 +90,8 @@ export class Link {
     if (buffered < this.lastBuffered) this.silentBeats = 0;
     this.lastBuffered = buffered;
     this.silentBeats++;
-    if (this.silentBeats > 3) this.lose(new Error("the server stopped answering"), false);
+    const excusedBeats = Math.floor(this.events.unanswered() / SLOW_CHARACTERS_PER_MS / this.heartbeatMs);
+    if (this.silentBeats > 3 + excusedBeats) this.lose(new Error("the server stopped answering"), false);
     else if (this.silentBeats > 1 && this.greeted) this.send('{"type":"ping"}');
   }
 

@@ -22,6 +22,10 @@ export class Outbox {
   /** Sends a text, or throws if the server would not take it. */
   private send: ((text: string) => void) | undefined;
 
+  get inFlightLength(): number {
+    return this.inFlight.reduce((sum, { text }) => sum + text.length, 0);
+  }
+
   add(message: { type?: string; id?: string }): Promise<AckMessage> {
     return new Promise((resolve, reject) => {
       const id = message.id ?? this.idPrefix + (this.idCount++).toString(36);

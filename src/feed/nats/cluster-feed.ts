@@ -13,10 +13,11 @@ import {
 import { noModel, unavailable } from "../errors.js";
 import { Candidacy, type Node } from "./candidacy.js";
 import { Forwarder } from "./forwarder.js";
-import { RENEWALS_PER_LEASE } from "./leases.js";
+import { handlingMs, RENEWALS_PER_LEASE } from "./leases.js";
 import {
   type Answer,
   type Forwarded,
+  lengthOf,
   type Names,
   type News,
   packRefusal,
@@ -145,7 +146,9 @@ export class ClusterFeed implements Authority {
   }
 
   private async ask(request: Request): Promise<Answer | undefined> {
-    const answer = await this.candidacy.ask(request, PATIENCE.forRequest * this.node.session.leaseMs);
+    const leaseMs = this.candidacy.record?.ms ?? 0;
+    const workMs = request.ask === "submit" ? handlingMs(lengthOf(request.batch)) : 0;
+    const answer = await this.candidacy.ask(request, PATIENCE.forRequest * (leaseMs + workMs));
     if (answer && this.exists) this.learn(answer.epoch, answer.state);
     return answer;
   }

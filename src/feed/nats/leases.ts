@@ -26,6 +26,11 @@ const UNSEEN: Sighting = { revision: 0, record: undefined, seenAt: 0 };
 const TRUSTED_SHARE = 0.9;
 export const RENEWALS_PER_LEASE = 4;
 
+/** A generous time to read or write so much JSON, during which a node can renew nothing. */
+export function handlingMs(characters: number): number {
+  return Math.round(characters / 4000);
+}
+
 /** This node's view of all leases. Every write is conditional on the revision that it replaces. */
 export class Leases {
   private readonly sightings = new Map<string, Sighting>();
@@ -59,8 +64,9 @@ export class Leases {
 
   /** The lease, unless it has changed since it was last seen. */
   async take(key: string, state: FeedState): Promise<Lease | undefined> {
-    const lease = new Lease(this, key, this.of(key).revision);
-    if (await lease.renew(state)) return lease;
+    const { revision, record } = this.of(key);
+    const lease = new Lease(this, key, revision);
+    if (await lease.renew(state, Math.max(this.session.leaseMs, record?.ms ?? 0))) return lease;
     await this.lookUp(key);
     return undefined;
   }
@@ -79,6 +85,8 @@ export class Leases {
 /** A lease in this node's hands. */
 export class Lease {
   readonly epoch: number;
+  /** The length that was last asked for. */
+  ms = 0;
   private trustedUntil = 0;
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -96,13 +104,13 @@ export class Lease {
   }
 
   /** Gives `false` if the lease has gone to another node. Rejects if NATS does not say. */
-  renew(state: FeedState): Promise<boolean> {
-    return this.write(this.leases.session.node, state);
+  renew(state: FeedState, ms: number): Promise<boolean> {
+    return this.write({ node: this.leases.session.node, epoch: this.epoch, ms, state });
   }
 
   /** Lets another node take over at once. */
-  async release(state: FeedState): Promise<void> {
-    await this.write(null, state);
+  async release(state: FeedState, ms: number): Promise<void> {
+    await this.write({ node: null, epoch: this.epoch, ms, state });
   }
 
   /** Takes the feed out of the cluster. */
@@ -114,23 +122,24 @@ export class Lease {
     });
   }
 
-  private write(node: string | null, state: FeedState): Promise<boolean> {
-    const { leases: bucket, leaseMs } = this.leases.session;
-    const record: LeaseRecord = { node, epoch: this.epoch, ms: leaseMs, state };
+  private write(record: LeaseRecord): Promise<boolean> {
+    const { node, ms } = record;
+    this.ms = ms;
     return this.inTurn(async () => {
       const sentAt = performance.now();
-      if (node === null) this.trustedUntil = 0;
+      // The write counts from when it lands, whether or not we hear so, and it may shorten the lease.
+      this.trustedUntil = node === null ? 0 : Math.min(this.trustedUntil, sentAt + ms * TRUSTED_SHARE);
       try {
-        this.revision = await bucket.put(this.key, JSON.stringify(record), {
+        this.revision = await this.leases.session.leases.put(this.key, JSON.stringify(record), {
           previousSeq: this.revision,
-          timeout: leaseMs,
+          timeout: ms,
         });
       } catch (error) {
         if (!isConflict(error)) throw error;
         this.trustedUntil = 0;
         return false;
       }
-      if (node !== null) this.trustedUntil = sentAt + leaseMs * TRUSTED_SHARE;
+      if (node !== null) this.trustedUntil = sentAt + ms * TRUSTED_SHARE;
       this.leases.note(this.key, this.revision, record);
       return true;
     });

@@ -44,6 +44,10 @@ export interface News {
   entry?: Entry;
 }
 
+export function lengthOf(batch: Forwarded[]): number {
+  return batch.reduce((sum, { text }) => sum + text.length, 0);
+}
+
 /** Nothing for an error that is no refusal. */
 export function packRefusal(error: unknown): Refusal | undefined {
   return error instanceof InputError ? { code: error.code, reason: error.reason, path: error.path } : undefined;

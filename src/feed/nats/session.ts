@@ -21,7 +21,7 @@ export interface NatsOptions {
   cluster?: string;
   /** Copies of the journal and the leases, when they are first made. Default 1. */
   replicas?: number;
-  /** How long a silent node keeps its feeds. Default 3,000. */
+  /** How long a silent node keeps its feeds. Default 2,000. */
   leaseMs?: number;
 }
 
@@ -41,7 +41,7 @@ export interface Session {
 const ROOM_FOR_HEADERS = 1024;
 
 export async function openSession(options: NatsOptions): Promise<Session> {
-  const { cluster = "lptrack", replicas = 1, leaseMs = 3000 } = options;
+  const { cluster = "lptrack", replicas = 1, leaseMs = 2000 } = options;
   if (!/^[\w-]{1,64}$/.test(cluster))
     throw new InputError("bad-value", "a cluster's name has letters, digits, - and _");
   const node = `${hostname().replace(/[^\w-]/g, "-")}-${randomBytes(4).toString("hex")}`;

@@ -3,8 +3,8 @@ import { combineDemands, type Demand, type Entry, type FeedState, type Outlet } 
 import { OutcomeUnknown, unavailable } from "../errors.js";
 import { Keeper, type KeeperSettings } from "../keeper.js";
 import type { FaultMessage } from "../protocol.js";
-import { type Lease, RENEWALS_PER_LEASE } from "./leases.js";
-import { type Answer, type Forwarded, type Names, type News, packRefusal, type Request } from "./letters.js";
+import { handlingMs, type Lease, RENEWALS_PER_LEASE } from "./leases.js";
+import { type Answer, type Forwarded, lengthOf, type Names, type News, packRefusal, type Request } from "./letters.js";
 import type { Session } from "./session.js";
 import { StreamStore } from "./stream-store.js";
 
@@ -33,6 +33,8 @@ export class Term implements Outlet {
   private readonly followers = new Map<string, Follower>();
   private readonly renewals: NodeJS.Timeout;
   private standingFault: FaultMessage | undefined;
+  /** Characters of the batches that are being applied. */
+  private incoming = 0;
   private isRestored = false;
   private isRenewing = false;
   private ended = false;
@@ -104,7 +106,7 @@ export class Term implements Outlet {
   async close(): Promise<void> {
     await this.ready;
     await this.keeper.close();
-    if (this.end()) await this.lease.release(this.state).catch(() => {});
+    if (this.end()) await this.lease.release(this.state, this.leaseMs).catch(() => {});
   }
 
   /** Stops at once. What was not yet answered is sent again to whoever comes next. */
@@ -118,6 +120,12 @@ export class Term implements Outlet {
     return this.isRestored ? this.keeper.state : this.inherited;
   }
 
+  /** Longer for a large model: two nodes would otherwise take it from each other for ever while they read it. */
+  private get leaseMs(): number {
+    if (!this.isRestored) return this.lease.ms;
+    return this.surroundings.session.leaseMs + handlingMs(this.keeper.modelLength + this.incoming);
+  }
+
   private end(): boolean {
     if (this.ended) return false;
     this.ended = true;
@@ -126,7 +134,19 @@ export class Term implements Outlet {
     return true;
   }
 
-  private submit(batch: Forwarded[], isRetry: boolean): Promise<Answer["verdicts"]> {
+  private async submit(batch: Forwarded[], isRetry: boolean): Promise<Answer["verdicts"]> {
+    const length = lengthOf(batch);
+    this.incoming += length;
+    try {
+      const isLarge = handlingMs(length) > this.surroundings.session.leaseMs / RENEWALS_PER_LEASE;
+      if (isLarge) await this.lease.renew(this.state, this.leaseMs);
+      return await this.judge(batch, isRetry);
+    } finally {
+      this.incoming -= length;
+    }
+  }
+
+  private judge(batch: Forwarded[], isRetry: boolean): Promise<Answer["verdicts"]> {
     const { keeper } = this;
     const now = performance.now();
     // What a first try passed over it had refused. Applying that now would put it after its successors.
@@ -178,7 +198,7 @@ export class Term implements Outlet {
     try {
       // A feed whose first model was refused leaves nothing behind.
       if (this.isRestored && this.keeper.state.seq === null) await this.erase();
-      else if (!(await this.lease.renew(this.state))) this.resign("another node has the lease");
+      else if (!(await this.lease.renew(this.state, this.leaseMs))) this.resign("another node has the lease");
     } catch (error) {
       this.surroundings.settings.log.warn(`the lease could not be renewed: ${(error as Error).message}`);
     }
