@@ -55,7 +55,7 @@ export class App {
     const feed =
       linked === undefined ? (named(this.page?.session.feed) ?? named("default") ?? this.feeds[0]) : named(linked);
     this.turnTo(feed);
-    this.feedList.show(this.feeds, feed?.name);
+    this.showFeeds();
     this.showConnection();
     document.title = feed ? `${feed.name} · lptrack` : "lptrack";
     find(document, "#locked").hidden = this.access !== "unauthorized";
@@ -75,10 +75,20 @@ export class App {
       return;
     }
     this.page?.close();
-    this.page = feed && new FeedPage(new Session(this.server, feed.name, feed));
+    this.page = feed && new FeedPage(new Session(this.server, feed.name, feed), () => this.showFeeds());
     if (!this.page) return;
     find(document, "main").append(this.page.element);
     this.page.session.client.state$.subscribe(() => this.showConnection());
+  }
+
+  /** The open feed's results are newer than the list, and the two must not be seen to disagree. */
+  private showFeeds(): void {
+    const { feed: current, brief } = this.page?.session ?? {};
+    const news = brief && { status: brief.status, objective: brief.objective ?? null };
+    this.feedList.show(
+      this.feeds.map((feed) => (feed.name === current ? { ...feed, ...news } : feed)),
+      current,
+    );
   }
 
   private showConnection(): void {

@@ -1,5 +1,6 @@
 import type { Kind, Numbers } from "../data/mirror.js";
 import type { Session } from "../data/session.js";
+import { valueIn } from "../data/vector.js";
 import { find, setText } from "./dom.js";
 import { formatInequality, formatNumber } from "./format.js";
 import { NumberField } from "./number-field.js";
@@ -75,10 +76,13 @@ export class Editor {
   }
 
   private addFields(subject: Subject, { min, max }: Numbers): void {
+    const value = subject.kind === "variables" ? valueIn(this.session.result?.x, subject.name) : 0;
+    const sizes = [min, max, value ?? 0].map(Math.abs);
     const add = (label: string, keys: Key[], whenEmpty?: number): void => {
       const field = new NumberField({
         label,
         whenEmpty,
+        usualSize: keys[0] === "cost" ? this.usualCost() : Math.max(...sizes.filter(Number.isFinite)),
         onValue: (value) => this.change(subject, keys, value),
         onMistake: (text) => {
           subject.outcome = { text, failed: true };
@@ -91,6 +95,11 @@ export class Editor {
     else if (min === max) add("equals", ["min", "max"]);
     add("min", ["min"], -Infinity);
     add("max", ["max"], Infinity);
+  }
+
+  private usualCost(): number {
+    const costs = this.session.mirror.model?.variables.cost.filter((cost) => cost !== 0) ?? new Float64Array(0);
+    return costs.map(Math.abs).sort()[costs.length >> 1] ?? 0;
   }
 
   private change(subject: Subject, keys: Key[], value: number): void {

@@ -32,7 +32,10 @@ export class FeedPage {
   private drawn = -1;
   private frame = 0;
 
-  constructor(readonly session: Session) {
+  constructor(
+    readonly session: Session,
+    private readonly onText: () => void,
+  ) {
     const { signal } = this.lifetime;
     const part = (selector: string): HTMLElement => find(this.element, selector);
     const editor = new Editor(part(".editor"), session);
@@ -102,6 +105,7 @@ export class FeedPage {
     for (const panel of this.panels) panel.show();
     element.classList.toggle("stale", session.state.status !== "open");
     setText(find(element, ".fault"), session.fault?.message ?? "");
+    this.onText();
   }
 
   private span(): Span {

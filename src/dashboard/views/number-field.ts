@@ -5,6 +5,8 @@ export interface FieldDesign {
   label: string;
   /** What an empty field stands for, if it may be empty. */
   whenEmpty?: number;
+  /** How far the slider reaches from 0, which gives no scale of its own. */
+  usualSize: number;
   onValue(value: number): void;
   onMistake(message: string): void;
 }
@@ -57,7 +59,7 @@ export class NumberField {
     }
     if (!isSet || document.activeElement === slider) return;
     if (!(Math.abs(value - this.centre) < NOTCHES * this.notch)) {
-      this.notch = roundStep((Math.abs(value) || 1) / NOTCHES);
+      this.notch = roundStep((Math.abs(value) || this.design.usualSize || 1) / NOTCHES);
       this.centre = Math.round(value / this.notch) * this.notch;
     }
     slider.valueAsNumber = (value - this.centre) / this.notch;

@@ -1,0 +1,103 @@
+import { Subject } from "rxjs";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Mirror } from "../../src/dashboard/data/mirror.js";
+import { planFor } from "../../src/dashboard/data/plan.js";
+import { Points, seriesOf } from "../../src/dashboard/data/points.js";
+import { Pulse } from "../../src/dashboard/data/pulse.js";
+import { Selection } from "../../src/dashboard/data/selection.js";
+import { steady } from "../../src/dashboard/data/steady.js";
+import { formatInequality, formatNumber, parseNumber } from "../../src/dashboard/views/format.js";
+
+test("ten minutes at 1,000 results a second take bounded room, and keep the one slow result", () => {
+  const pulse = new Pulse();
+  for (let seq = 0; seq <= 600_000; seq++) pulse.count({ seq, latencyMs: seq === 599_500 ? 80 : 1 }, seq / 1000);
+  expect(pulse.samples.length).toBeLessThan(8000);
+  expect(pulse.samples.filter((beat) => beat.latencyMs === 80)).toHaveLength(1);
+  expect(pulse.latency(10)).toEqual({ count: 1000, median: 1, p99: 1, late: 1 });
+  expect(pulse.updatesPerSecond(600) / 1000).toBeCloseTo(1, 1);
+  expect(pulse.updatesPerSecond(610)).toBe(0);
+});
+
+test("only the first result of a new seq is held against the budget", () => {
+  const pulse = new Pulse();
+  pulse.count({ seq: 4, latencyMs: 900 }, 0);
+  pulse.count({ seq: 5, latencyMs: 9 }, 1);
+  pulse.count({ seq: 5, latencyMs: 70 }, 2);
+  expect(pulse.latency(10)).toMatchObject({ count: 1, late: 0 });
+});
+
+test("a variable's past survives changes of order, with gaps where it or the point was missing", () => {
+  const points = new Points();
+  [{ a: 1 }, { a: 2, b: 5 }, undefined, { b: 6 }].forEach((x, time) => {
+    points.record(x, time);
+  });
+  expect(seriesOf(points.samples, "b")).toEqual([null, 5, null, 6]);
+  expect(seriesOf(points.samples, "constructor")).toEqual([null, null, null, null]);
+});
+
+test("the past of a large model is thinned, not cut short", () => {
+  const points = new Points();
+  const x = Object.fromEntries(Array.from({ length: 20_000 }, (_, k) => [`v${k}`, k]));
+  for (let time = 0; time < 170; time++) points.record(x, time);
+  expect(points.samples.length).toBeLessThanOrEqual(150);
+  expect(points.samples[0].time).toBe(0);
+});
+
+test("the variables that move most are plotted, each in a steady colour, until the reader chooses", () => {
+  const points = new Points();
+  const selection = new Selection();
+  const plottedAfter = (x) => {
+    points.record(x, points.samples.length);
+    selection.review(points.samples);
+    return selection.slots.filter(Boolean).join("");
+  };
+  const still = { a: 9, b: 8, c: 1, d: 7, e: 6, f: 0, g: 0 };
+  expect(plottedAfter(still)).toBe("abcde");
+  expect(plottedAfter({ ...still, f: 3 })).toBe("abfde");
+  selection.toggle("a");
+  expect(plottedAfter({ ...still, g: 100 })).toBe("bfde");
+});
+
+test("the copy of the model keeps step with the results, not ahead of them", () => {
+  const mirror = new Mirror();
+  const cost = () => mirror.numbersOf("variables", "x").cost;
+  mirror.receive({ seq: 7, message: { type: "model", sense: "min", variables: { x: { cost: 7 } } } });
+  for (const seq of [8, 9]) mirror.receive({ seq, message: { type: "update", variables: { x: { cost: seq } } } });
+  expect(cost()).toBe(7);
+  mirror.advanceTo(8);
+  expect(cost()).toBe(8);
+  mirror.restart();
+  mirror.receive({ seq: 0, message: { type: "model", sense: "min", variables: { x: {} } } });
+  mirror.advanceTo(9);
+  expect(cost()).toBe(0);
+});
+
+test("a provisional result is shown only once such results have lasted", () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const results$ = new Subject();
+  const shown = [];
+  steady(results$).subscribe(({ seq }) => shown.push(seq));
+  ["searching", "optimal", "feasible", "feasible", "feasible"].forEach((status, seq) => {
+    results$.next({ seq, status });
+    vi.advanceTimersByTime(200);
+  });
+  expect(shown).toEqual([1, 3, 4]);
+});
+
+test("a large model or a hidden page asks the solver for nothing extra", () => {
+  const [small, large] = [30, 20_000].map((count) => ({ variables: count, constraints: count }));
+  expect(planFor(small, {})).toMatchObject({ fields: expect.arrayContaining(["image"]), rate: 30, entries: true });
+  expect(planFor(small, { hidden: true }).fields).toEqual(["x", "duals"]);
+  expect(planFor(large, {})).toEqual({ fields: ["x", "duals"], rate: 1, entries: false });
+  expect(planFor(large, { model: true }).entries).toBe(true);
+});
+
+test("numbers read well at any size, and only plain ones are taken in", () => {
+  const values = [1234567.89, -0.000123456, 2.5e-7, 1e12, -3e-15, -Infinity, undefined];
+  const texts = ["1,234,568", "−0.00012346", "2.5e-7", "1e12", "0", "−∞", "–"];
+  expect(values.map((value) => formatNumber(value))).toEqual(texts);
+  expect([" -2.5e3 ", "−.5"].map(parseNumber)).toEqual([-2500, -0.5]);
+  for (const text of ["", "1,5", "0x10", "1e999", "NaN"]) expect(parseNumber(text)).toBeUndefined();
+  expect(formatInequality(Object.entries({ x: -1, y: -3 }), { min: 2, max: 14 })).toBe("2 ≤ −x − 3 y ≤ 14");
+});

@@ -1,0 +1,141 @@
+import { expect, test } from "vitest";
+import { formatNumber } from "../../src/dashboard/views/format.js";
+import { connect } from "../../src/feed/client.js";
+import { generate } from "../../src/scenarios/index.js";
+import { Solver } from "../../src/surface/solver.js";
+import { eventually, PLANT, serve, useChromium } from "./rig.js";
+
+const open = useChromium();
+
+test("it shows a feed's optimum, prices and latency, and follows an update", async () => {
+  const { url, feed } = await serve();
+  const { shows, rows, pixels } = await open(url);
+  await shows(".status .value", "optimal");
+  await shows(".objective .value", "22");
+  await eventually(() => rows(".variables")).toEqual([
+    ["x", "4", "3", "0 … 4", "2"],
+    ["y", "5", "2", "≥ 0", "0"],
+  ]);
+  await eventually(() => rows(".prices")).toEqual([["labour", "≤ 14", "1"]]);
+
+  await feed.publish({ constraints: { steel: { max: 6 } } });
+  await shows(".objective .value", "16");
+  await eventually(() => rows(".prices")).toEqual([["steel", "≤ 6", "2"]]);
+  await shows(".variable-chart .key:visible", ["x4", "y2"]);
+  await shows(".latency-chart .note", "1 of 1 within 5 s");
+  const drawn = { ".objective-chart": "accent", ".variable-chart": "series-1", ".latency-chart": "bad" };
+  for (const [chart, colour] of Object.entries(drawn)) {
+    await eventually(async () => (await pixels(chart, colour)).count).toBeGreaterThan(30);
+  }
+});
+
+test("it counts the results that miss the budget", async () => {
+  const { url, feed } = await serve(undefined, { budgetMs: 0.001 });
+  const { shows } = await open(url);
+  await shows(".objective .value", "22");
+  await feed.publish({ offset: 1 });
+  await shows(".latency-chart .note", "0 of 1 within 0.001 ms");
+});
+
+test("it writes out the conflict of an infeasible model, and the ray of an unbounded one", async () => {
+  const { url, feed } = await serve();
+  const { page, shows, rows, pixels } = await open(url);
+  await feed.publish({ variables: { y: { min: 8 } } });
+  await shows(".status .value", "infeasible");
+  await shows(".constraints h2", "Conflict");
+  await eventually(() => rows(".conflict")).toEqual([
+    ["labour", "x + 2 y ≤ 14"],
+    ["x", "0 ≤ x ≤ 4"],
+    ["y", "y ≥ 8"],
+  ]);
+  await eventually(async () => (await pixels(".surface", "bad")).count).toBeGreaterThan(100);
+
+  await feed.publish({ remove: { constraints: ["labour", "steel"] } });
+  await shows(".status .value", "unbounded");
+  await shows(".variables thead .price", "Ray");
+  await shows(".variables tbody .price", ["0", "1"]);
+  expect(await page.locator(".conflict").isVisible()).toBe(false);
+});
+
+test("it lists the feeds, keeps the choice in its address, and sees them come and go", async () => {
+  const other = { ...PLANT, name: "other", variables: { x: { min: 15 }, y: {} } };
+  const { url, server } = await serve({ default: PLANT, "a&b #1": other });
+  const { page, shows } = await open(url);
+  await shows("nav a", ["a&b #1 infeasible", "default 22"]);
+  await page.getByRole("link", { name: "a&b #1" }).click();
+  await page.reload();
+  await shows(".model .value", "other");
+
+  await fetch(`${url}feeds/${encodeURIComponent("a&b #1")}`, { method: "DELETE" });
+  await shows("#welcome:visible h1", "No feed is called “a&b #1”");
+  const again = connect(`${server.url}/feeds/${encodeURIComponent("a&b #1")}`);
+  await again.publish({ ...PLANT, offset: 100 }).finally(() => again.close());
+  await shows(".objective .value", "122");
+});
+
+test("names are text, whatever they look like", async () => {
+  const markup = "<img src=x><b>bold</b>";
+  const model = {
+    type: "model",
+    name: markup,
+    sense: "max",
+    variables: { [markup]: { cost: 1 }, ["__proto__"]: { cost: 2, max: 3 } },
+    constraints: { constructor: { terms: { [markup]: 1, ["__proto__"]: 1 }, max: 5 } },
+  };
+  const { url } = await serve({ "<i>feed": model });
+  const { page, shows, rows } = await open(url);
+  await shows("nav .name", "<i>feed");
+  await shows(".model .value", markup);
+  await shows(".variable-chart .key:visible .name", [markup, "__proto__"]);
+  await eventually(() => rows(".prices")).toEqual([["constructor", "≤ 5", "1"]]);
+  await page.getByRole("button", { name: "__proto__" }).click();
+  await page.getByRole("textbox", { name: "max" }).fill("4");
+  await page.keyboard.press("Enter");
+  await shows(".variables tbody .value", ["1", "4"]);
+  expect(await page.locator("main img, b, i").count()).toBe(0);
+});
+
+test("it says that the server has gone, and carries on with the next one", async () => {
+  const first = await serve();
+  await first.feed.publish({ offset: 1 });
+  const { page, shows, rows } = await open(first.url);
+  await shows(".objective .value", "23");
+  first.feed.close();
+  await first.server.close();
+  await shows("#connection", "Reconnecting");
+  await page.locator(".page.stale").waitFor();
+
+  await serve(
+    { default: { sense: "min", type: "model", variables: { z: { cost: 7, min: 1 } } } },
+    { port: first.server.port },
+  );
+  await shows("#connection", "Live");
+  await shows(".objective .value", "7");
+  await eventually(() => rows(".variables")).toEqual([["z", "1", "7", "≥ 1", "7"]]);
+});
+
+test("a burst into thousands of variables costs the page a few whole results and rows, and the solver no image", async () => {
+  const [model, ...updates] = generate("drift", { variables: 3000, constraints: 300, updates: 2000 });
+  const { url, feed } = await serve({ default: model });
+  const { page, shows, sockets } = await open(url);
+  await shows(".variables .more", "and 2,950 more");
+  const whole = sockets.find((socket) => socket.url().includes("duals"));
+  expect(new URL(whole.url()).searchParams.get("fields")).toBe("x,duals");
+  let results = 0;
+  whole.on("framereceived", ({ payload }) => payload.startsWith('{"type":"result"') && results++);
+
+  const started = performance.now();
+  await Promise.all(updates.map((update) => feed.publish(update)));
+  const solver = new Solver(model);
+  for (const update of updates) solver.update(update);
+  await shows(".objective .value", formatNumber(solver.solve().objective, 6));
+  await shows(".updates .note", "2,000 so far");
+  expect(results).toBeLessThanOrEqual(2 + (15 * (performance.now() - started)) / 1000);
+  expect(await page.locator("tbody tr").count()).toBeLessThanOrEqual(100);
+
+  const last = solver.variableNames.at(-1);
+  await page.getByLabel("Find a variable").fill(last);
+  await shows(".variables tbody .cost", formatNumber(solver.toModel().variables[last].cost ?? 0, 4));
+  await page.getByLabel("Show the surface").check();
+  await page.locator("[data-picture=relief]").waitFor();
+});
