@@ -30,7 +30,7 @@ export function isTime(heading: string): boolean {
 
 /** Whether a cell has the form of a column's heading, whatever name it holds. */
 export function looksLikeHeading(cell: string): boolean {
-  return isTime(cell) || /.\.(cost|min|max|rhs)$/is.test(cell);
+  return /.\.(cost|min|max|rhs)$/is.test(cell);
 }
 
 /** Whether a heading is so unlike any that it must stand over notes. */

@@ -1,6 +1,6 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { FileError } from "../file-error.js";
-import { looksLikeHeading } from "./columns.js";
+import { isTime, looksLikeHeading } from "./columns.js";
 
 export interface TableRow {
   /** Trimmed. */
@@ -25,7 +25,7 @@ export class RowSplitter {
 
   constructor(
     private readonly file: string,
-    private readonly isKnownHeading: (cell: string) => boolean,
+    private readonly namesTarget: (cell: string) => boolean,
   ) {}
 
   /** The rows under the header that these lines complete, without blank ones and comments. */
@@ -55,25 +55,27 @@ export class RowSplitter {
     if (!this.header) this.settleForRunnerUp();
   }
 
-  /** A title may look like a heading by chance, but hardly like one of this model, or like one among several cells. */
+  /**
+   * A title may begin with "Date" or end like a heading by chance. It will hardly have a cell that is just `t`, or a heading
+   * of this model, or one that looks like a heading among several cells.
+   */
   private consider(readings: string[][], line: number): void {
-    const scores = readings.map(
-      (cells) =>
-        2 * cells.filter(this.isKnownHeading).length +
-        cells.filter(looksLikeHeading).length +
-        Number(cells.length > 1) / 2,
-    );
+    const score = (cells: string[]) =>
+      4 * cells.filter(this.namesTarget).length +
+      2 * cells.filter((cell) => isTime(cell) || looksLikeHeading(cell)).length +
+      Number(cells.length > 1);
+    const scores = readings.map(score);
     const best = scores.indexOf(Math.max(...scores));
     const cells = readings[best];
     const filled = cells.filter((cell) => cell !== "");
-    const isTitleWithTime = filled.length > 1 && filled.slice(1).every((cell) => /^[\d\s:./-]+$/.test(cell));
-    if (!isTitleWithTime && (cells.some(this.isKnownHeading) || (filled.length > 1 && cells.some(looksLikeHeading)))) {
+    if (cells.includes("t") || cells.some(this.namesTarget) || (filled.length > 1 && cells.some(looksLikeHeading))) {
       this.header = { cells, line };
       this.delimiter = DELIMITERS[best];
       return;
     }
-    const isWords = filled.length > 0 && filled.every((cell) => /\p{L}/u.test(cell));
-    if (isWords && filled.length >= (this.runnerUp?.cells.length ?? 0)) this.runnerUp = { cells: filled, line };
+    const words = filled.filter((cell) => !isTime(cell));
+    const isWords = words.length > 0 && words.every((cell) => /\p{L}/u.test(cell));
+    if (isWords && words.length >= (this.runnerUp?.cells.length ?? 0)) this.runnerUp = { cells: words, line };
     if (this.line >= MOST_TITLE_LINES) this.settleForRunnerUp();
   }
 

@@ -4,15 +4,17 @@ import type { Model } from "../../model/model.js";
 import { describePlace, FileError, locate, quote } from "../file-error.js";
 import type { ScenarioEntry } from "../json-messages.js";
 import type { ScenarioOptions } from "../options.js";
-import { isRemark, isTime, type Key, type Part, type Target, targetOf, unknownHeading } from "./columns.js";
+import { isRemark, isTime, type Key, type Target, targetOf, unknownHeading } from "./columns.js";
 import { NumberReader } from "./numbers.js";
 import type { TableRow } from "./rows.js";
 import { TimeReader } from "./times.js";
 
+type Settings = Partial<Record<Key, number | null>>;
+
 const MOST_WAITING_ROWS = 100_000;
 
 /** Spreadsheets count days from 1900, with the time of day as a fraction. These are the years 1982 to 2091. */
-function isDayNumber(t = 0): boolean {
+function isDayNumber(t: number): boolean {
   return t > 30_000 && t < 70_000 && !Number.isInteger(t);
 }
 
@@ -85,39 +87,25 @@ export class Table {
 
   private updateOf({ cells, line }: TableRow): UpdateMessage {
     const update: UpdateMessage = { type: "update" };
-    const changes: Record<Part, Map<string, Partial<Record<Key, number | null>>>> = {
-      variables: new Map(),
-      constraints: new Map(),
-    };
+    const changes = { variables: new Map<string, Settings>(), constraints: new Map<string, Settings>() };
     this.checkUnread({ cells, line });
     for (const [k, column] of this.columns.entries()) {
-      const cell = cells[k] ?? "";
-      if (cell === "" || !column) continue;
+      const cell = cells[k];
+      if (!cell || !column) continue;
       try {
-        if (column === "t") update.t = this.timeOf(cell);
-        else
-          changes[column.part].set(column.name, {
-            ...changes[column.part].get(column.name),
-            ...this.settings(column, cell),
-          });
+        if (column === "t") update.t = this.timeOf(cell, line);
+        else {
+          const specs = changes[column.part];
+          specs.set(column.name, { ...specs.get(column.name), ...this.settings(column, cell) });
+        }
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        throw new FileError(
-          { file: this.file, line },
-          error.code,
-          `column ${quote(this.header.cells[k])}: ${error.reason}`,
-        );
+        const reason = `column ${quote(this.header.cells[k])}: ${error.reason}`;
+        throw new FileError({ file: this.file, line }, error.code, reason);
       }
     }
-    this.firstT ??= update.t;
-    if (update.t === this.firstT && isDayNumber(update.t)) {
-      this.warnOnce(
-        line,
-        "t is read as milliseconds, but looks like a spreadsheet's day number; if so, format it as a date",
-      );
-    }
-    for (const part of ["variables", "constraints"] as const) {
-      if (changes[part].size > 0) Object.assign(update, { [part]: Object.fromEntries(changes[part]) });
+    for (const [part, specs] of Object.entries(changes)) {
+      if (specs.size > 0) Object.assign(update, { [part]: Object.fromEntries(specs) });
     }
     return update;
   }
@@ -148,16 +136,19 @@ export class Table {
     }
   }
 
-  private timeOf(cell: string): number {
-    const time = this.times.read(cell) ?? (/^[\d\s.,'’eE+-]+$/.test(cell) ? this.numbers.read(cell) : undefined);
-    if (time !== undefined) return time;
-    throw new InputError(
-      "bad-value",
-      `expected milliseconds or a date such as 2024-03-01 08:30:00, got ${quote(cell)}`,
-    );
+  private timeOf(cell: string, line: number): number {
+    const time = this.times.read(cell) ?? (this.numbers.isNumber(cell) ? this.numbers.read(cell) : undefined);
+    if (time === undefined) {
+      throw new InputError("bad-value", `expected milliseconds or a date such as 2024-03-01 08:30, got ${quote(cell)}`);
+    }
+    this.firstT ??= time;
+    if (time === this.firstT && isDayNumber(time)) {
+      this.warnOnce(line, "t is read as milliseconds, but looks like a spreadsheet's day number; format it as a date");
+    }
+    return time;
   }
 
-  private settings({ keys }: Target, cell: string): Partial<Record<Key, number | null>> {
+  private settings({ keys }: Target, cell: string): Settings {
     const value = this.numbers.read(cell);
     const none = { min: -Infinity, max: Infinity, cost: undefined };
     if (!Number.isFinite(value) && keys.some((key) => none[key] !== value)) {

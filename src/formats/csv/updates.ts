@@ -4,7 +4,7 @@ import { nameOf, type Source } from "../bytes.js";
 import type { ScenarioEntry } from "../json-messages.js";
 import { readLines } from "../lines.js";
 import type { ScenarioOptions } from "../options.js";
-import { isTime, targetOf } from "./columns.js";
+import { targetOf } from "./columns.js";
 import { RowSplitter } from "./rows.js";
 import { Table } from "./table.js";
 
@@ -16,7 +16,7 @@ export async function* readCsvUpdates(
 ): AsyncGenerator<ScenarioEntry> {
   const file = nameOf(source);
   const expectedNames = [...model.variables.names, ...model.constraints.names];
-  const splitter = new RowSplitter(file, (cell) => isTime(cell) || hasTarget(cell, model));
+  const splitter = new RowSplitter(file, (cell) => hasTarget(cell, model));
   let table: Table | undefined;
   const begin = () => splitter.header && new Table(file, splitter.header, splitter.delimiter, model, options);
   for await (const lines of readLines(source, { ...options, expectedNames })) {
