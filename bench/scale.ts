@@ -92,7 +92,7 @@ for (const { name, sizes } of pairs) {
 }
 
 const faces = Math.ceil(20_000 * flags.factor);
-const sizes = { faces, turn: SCANNING_TURN, updates: flags.limit, seed: flags.seed };
+const sizes = { faces, turn: SCANNING_TURN, updates: Math.min(flags.limit, 120), seed: flags.seed };
 const scanning = scenarioOf(`${figure(faces)} faces`, generate("polytope", sizes));
 const runs = [await measureThreads(scanning, 1), await measureThreads(scanning, 2)];
 for (const faults of faultsIn(

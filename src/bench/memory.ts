@@ -27,14 +27,27 @@ export function bytesFreedBy(holder: object[]): number {
   return Math.max(0, before - retainedBytes());
 }
 
-/** Node's own figures leave out shared WebAssembly memory, where the kernels keep their matrices. */
+/**
+ * Node's own figures leave out shared WebAssembly memory, where the kernels' arrays live. Much of it is reserved and never
+ * touched, so this counts what the typed arrays within reach of `root` cover.
+ */
 function sharedBytesIn(root: object): number {
   const reached = new Set<object>([root]);
-  let bytes = 0;
+  const viewsByBuffer = new Map<SharedArrayBuffer, ArrayBufferView[]>();
   for (const value of reached) {
-    if (value instanceof WebAssembly.Memory) bytes += value.buffer.byteLength;
-    if (ArrayBuffer.isView(value)) continue;
-    for (const part of Object.values(value)) if (typeof part === "object" && part !== null) reached.add(part);
+    if (!ArrayBuffer.isView(value)) {
+      for (const part of Object.values(value)) if (typeof part === "object" && part !== null) reached.add(part);
+    } else if (value.buffer instanceof SharedArrayBuffer) {
+      viewsByBuffer.set(value.buffer, [...(viewsByBuffer.get(value.buffer) ?? []), value]);
+    }
+  }
+  let bytes = 0;
+  for (const views of viewsByBuffer.values()) {
+    let covered = 0;
+    for (const { byteOffset, byteLength } of views.sort((a, b) => a.byteOffset - b.byteOffset)) {
+      bytes += Math.max(0, byteOffset + byteLength - Math.max(covered, byteOffset));
+      covered = Math.max(covered, byteOffset + byteLength);
+    }
   }
   return bytes;
 }
