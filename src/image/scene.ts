@@ -39,10 +39,17 @@ export class Scene {
     return near;
   }
 
+  isWall(face: number): boolean {
+    return this.records[face * this.stride + 1] <= 0;
+  }
+
   distance(face: number): number {
     return this.records[face * this.stride];
   }
 }
+
+/** Gives the faces within a distance of the point. */
+export type SceneWithin = (reach: number) => Scene;
 
 /** The scene of dense half-spaces. */
 export function sceneOf(

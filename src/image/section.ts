@@ -1,72 +1,84 @@
 import { resized } from "../linalg/arrays.js";
-import { addScaled, cosine, dot, normalize, orthogonalize } from "../linalg/vectors.js";
+import { addScaled, dot, norm, normalize, orthogonalize } from "../linalg/vectors.js";
 import type { Model } from "../model/model.js";
-import { EqualitySpace } from "./equalities.js";
+import { Edges } from "./edges.js";
+import type { LocalImage } from "./local-image.js";
 
-/** With many equalities, the section follows the objective only once that has turned by about eight degrees. */
-const SAME_OBJECTIVE = 0.99;
-/** What must be left of a unit vector, within the equalities and across the frame so far, to make an axis of it. */
-const LEAST_REMAINDER = 1e-4;
-const MAX_SEEDS = 8;
+/** What must be left of a unit vector, across a frame so far, to add it to the frame. */
+const LEAST_REMAINDER = 1e-6;
+/** Relative to the size of the point, a distance that covers every face that it is on. */
+const TOUCHING = 1e-7;
 
 /**
- * The space of up to three dimensions that a picture shows: the objective and two axes across it, all within the
- * equalities. Each frame is the last one turned as little as the model demands, so the picture does not jump.
+ * The space of up to three dimensions that a picture shows, through the point and within the equalities. Its axes are
+ * the last ones, turned as little as the model demands, so that the picture does not jump.
  */
 export class Section {
-  /** The direction of steepest gain within the section; zero if nothing gains. */
+  /** The direction of steepest gain within the section; zero if nothing there gains. */
   up: Float64Array = new Float64Array(0);
   axes: Float64Array[] = [];
-  /** The objective that `up` was last projected from. */
-  private followed: Float64Array = new Float64Array(0);
+  private alongFaces: Edges | undefined = undefined;
+  private alongEqualities: Edges | undefined = undefined;
 
-  follow(model: Model, point: Float64Array): void {
-    const { slotCount, cost } = model.variables;
-    const space = new EqualitySpace(model);
-    const gain = cost.slice(0, slotCount).map((entry) => (model.sense === "max" ? entry : -entry));
+  constructor(private readonly model: Model) {}
+
+  follow(point: Float64Array, localImage?: LocalImage): void {
+    const { variables, sense } = this.model;
+    const gain = variables.cost.slice(0, variables.slotCount).map((cost) => (sense === "max" ? cost : -cost));
     normalize(gain);
-    const oldAxes = this.axes.map((axis) => resized(axis, slotCount));
-    for (const axis of oldAxes) space.flatten(axis);
-
-    let lead = resized(this.up, slotCount);
-    if (space.isSimple || cosine(gain, resized(this.followed, slotCount)) < SAME_OBJECTIVE) {
-      this.followed = gain;
-      lead = gain.slice();
-    }
-    space.flatten(lead);
-
-    const frame: Float64Array[] = [];
-    for (const vector of [lead, ...oldAxes]) extend(frame, vector);
-    for (const slot of frame.length < 3 ? seedSlots(model, point) : []) {
-      const seed = new Float64Array(slotCount);
-      seed[slot] = 1;
-      space.flatten(seed);
-      if (extend(frame, seed) === 3) break;
-    }
-
-    this.up = new Float64Array(slotCount);
-    for (const unit of frame) addScaled(this.up, dot(gain, unit), unit);
+    const lastAxes = this.axes.map((axis) =>
+      resized(axis, gain.length).map((entry, slot) => (variables.nameAt[slot] ? entry : 0)),
+    );
+    const space = frameOf(this.spanningVectors(point, gain, lastAxes, localImage), 3);
+    const within = (vector: Float64Array): Float64Array => {
+      const shadow = new Float64Array(gain.length);
+      for (const unit of space) addScaled(shadow, dot(vector, unit), unit);
+      return shadow;
+    };
+    this.up = within(gain);
     const rises = normalize(this.up) > 0;
-    const upright = rises ? [this.up] : [];
-    const candidates = rises ? [...frame.slice(1), frame[0]] : frame;
-    for (const unit of candidates) if (upright.length < frame.length) extend(upright, unit);
-    this.axes = rises ? upright.slice(1) : upright.slice(0, 2);
+    const frame = frameOf([this.up, ...lastAxes.map(within), ...space], space.length);
+    this.axes = rises ? frame.slice(1) : frame.slice(0, 2);
+  }
+
+  /** The best first. They are made as they are asked for. */
+  private *spanningVectors(
+    point: Float64Array,
+    gain: Float64Array,
+    lastAxes: Float64Array[],
+    localImage?: LocalImage,
+  ): Generator<Float64Array> {
+    const { model } = this;
+    const { variables, constraints } = model;
+    const slots = variables.order.subarray(0, variables.count);
+    const rows = constraints.order.subarray(0, constraints.count);
+    const equalities = rows.filter((row) => constraints.min[row] === constraints.max[row]);
+    const isFree = (slot: number): boolean => variables.min[slot] === -Infinity && variables.max[slot] === Infinity;
+    if (equalities.length === 0 && slots.every(isFree)) {
+      // A plain polytope is seen along the objective itself, as in the paper.
+      yield* [gain, ...lastAxes];
+      for (const slot of slots) yield gain.map((_, other) => Number(other === slot));
+      return;
+    }
+    if (slots.length > 3) {
+      this.alongFaces ??= new Edges(model, false);
+      yield* this.alongFaces.at(
+        point,
+        localImage?.rowsWithin(point, TOUCHING * (1 + norm(point, 0, gain.length))) ?? rows,
+      );
+    }
+    this.alongEqualities ??= new Edges(model, true);
+    yield* this.alongEqualities.at(point, equalities);
   }
 }
 
-/** Adds to an orthonormal frame what `vector` has across it, if that is enough, and returns the frame's size. */
-function extend(frame: Float64Array[], vector: Float64Array): number {
-  orthogonalize(vector, frame);
-  if (normalize(vector) > LEAST_REMAINDER) frame.push(vector);
-  return frame.length;
-}
-
-/** Variables to start axes from. Those with room on both sides come first: their pictures are not half wall. */
-function seedSlots({ variables }: Model, point: Float64Array): number[] {
-  const { min, max, order, count } = variables;
-  const movable = Array.from(order.subarray(0, count)).filter((slot) => min[slot] < max[slot]);
-  if (movable.length <= 3) return movable;
-  const hasRoom = (slot: number): boolean => min[slot] < point[slot] && point[slot] < max[slot];
-  const spread = (slots: number[]): number[] => slots.filter((_, k) => k % Math.ceil(slots.length / MAX_SEEDS) === 0);
-  return [...spread(movable.filter(hasRoom)), ...spread(movable.filter((slot) => !hasRoom(slot)))];
+/** Orthonormal vectors from the first independent ones. */
+function frameOf(vectors: Iterable<Float64Array>, size: number): Float64Array[] {
+  const frame: Float64Array[] = [];
+  for (const vector of size > 0 ? vectors : []) {
+    const unit = vector.slice();
+    orthogonalize(unit, frame);
+    if (normalize(unit) > LEAST_REMAINDER && frame.push(unit) === size) break;
+  }
+  return frame;
 }

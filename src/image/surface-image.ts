@@ -5,8 +5,9 @@ import type { Model } from "../model/model.js";
 import { type FieldImage, fieldImage } from "./field-image.js";
 import type { LocalImage } from "./local-image.js";
 import { modelScene } from "./model-scene.js";
+import { FIRST_REACH, Zoom } from "./radius.js";
 import { ReceptiveField } from "./receptive-field.js";
-import type { Scene } from "./scene.js";
+import type { Scene, SceneWithin } from "./scene.js";
 import { Section } from "./section.js";
 import type { ShareScan } from "./shared-scan.js";
 
@@ -19,21 +20,15 @@ export interface ImageOptions {
 
 const DEFAULT_DENSITY = 21;
 const MAX_DENSITY = 1024;
-/** The default radius reaches past this many faces that the point is not on. */
-const FACES_IN_VIEW = 6;
-/** In radii, how far to look for faces at first. */
-const FIRST_REACH = 2.5;
 /** Relative to the size of the point: nearer faces are touched, and smaller overshoots are rounding. */
 const TOUCHING = 1e-7;
 
 /** What keeps a model's pictures steady from one result to the next. */
 interface View {
   section: Section;
-  radius: number;
+  zoom: Zoom;
   field?: ReceptiveField;
 }
-
-type SceneWithin = (reach: number) => Scene;
 
 const views = new WeakMap<Model, View>();
 
@@ -47,7 +42,10 @@ export function checkImageOptions({ radius, density }: ImageOptions): void {
   }
 }
 
-/** The surface around a point, given by slot, on a lattice across the objective. */
+/**
+ * The surface around a point, given by slot, on a lattice across the objective.
+ * @internal
+ */
 export function surfaceImage(
   model: Model,
   point: Float64Array,
@@ -56,9 +54,9 @@ export function surfaceImage(
   share = localImage?.share,
 ): SurfaceImage {
   checkImageOptions(options);
-  const view = views.get(model) ?? { section: new Section(), radius: 0 };
+  const view = views.get(model) ?? { section: new Section(model), zoom: new Zoom() };
   views.set(model, view);
-  view.section.follow(model, point);
+  view.section.follow(point, localImage);
   const { axes } = view.section;
   const size = options.density ?? DEFAULT_DENSITY;
   if (view.field?.density !== size || view.field.axisCount !== axes.length) {
@@ -68,18 +66,17 @@ export function surfaceImage(
   let extent = 1;
   for (let slot = 0; slot < model.variables.slotCount; slot++) extent = Math.max(extent, Math.abs(point[slot]));
   const sceneWithin = scenesAround(model, point, view.section, localImage);
-  view.radius = options.radius ?? tellingRadius(sceneWithin, TOUCHING * extent, view.radius);
-  const { offsets, overshoots } = nearImage(view.field, view.radius, sceneWithin, share);
+  const radius = options.radius ?? view.zoom.radiusFor(sceneWithin, TOUCHING * extent);
+  const { offsets, overshoots } = nearImage(view.field, radius, sceneWithin, share);
   return {
     size,
-    radius: view.radius,
+    radius,
     axes: axes.map((axis) => byName(model.variables, axis)),
     offsets: Array.from(offsets, (offset) => (Number.isFinite(offset) ? offset + 0 : null)),
-    beyondWall: Array.from(overshoots, (overshoot) => overshoot > TOUCHING * view.radius),
+    beyondWall: Array.from(overshoots, (overshoot) => overshoot > TOUCHING * radius),
   };
 }
 
-/** The faces within a given distance of the point, in the section. */
 function scenesAround(model: Model, point: Float64Array, section: Section, localImage?: LocalImage): SceneWithin {
   const { order, count } = model.constraints;
   let whole: Scene | undefined;
@@ -105,29 +102,6 @@ function nearImage(field: ReceptiveField, radius: number, sceneWithin: SceneWith
     if (!(needed > reach)) return image;
     reach = 1.25 * needed;
   }
-}
-
-/** A round radius that brings a few more faces into view. The last one stays while it is within reason. */
-function tellingRadius(sceneWithin: SceneWithin, touching: number, last: number): number {
-  let nearest = last > 0 ? nearestDistances(sceneWithin(FIRST_REACH * last), touching) : [];
-  if (nearest.length < FACES_IN_VIEW) nearest = nearestDistances(sceneWithin(Infinity), touching);
-  if (nearest.length === 0) return last || 1;
-  // One far bound, such as 1e9 for "plenty", must not shrink all the rest to a dot.
-  const wanted = Math.max(...nearest.filter((distance) => distance <= 10 * nearest[(nearest.length - 1) >> 1]));
-  if (last > wanted / 2 && last < wanted * 5) return last;
-  const exponent = Math.floor(Math.log10(wanted));
-  return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((round) => round >= wanted) ?? wanted;
-}
-
-function nearestDistances(scene: Scene, touching: number): number[] {
-  const nearest: number[] = [];
-  for (let face = 0; face < scene.count; face++) {
-    const distance = scene.distance(face);
-    if (distance <= touching || distance >= (nearest[FACES_IN_VIEW - 1] ?? Infinity)) continue;
-    nearest.push(distance);
-    nearest.sort((a, b) => a - b).splice(FACES_IN_VIEW);
-  }
-  return nearest;
 }
 
 function byName({ names, order }: Catalog, axis: Float64Array): Record<string, number> {

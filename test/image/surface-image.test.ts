@@ -6,7 +6,9 @@ import { surfaceImage } from "../../src/image/surface-image.js";
 import { randomPolytope } from "../../src/learn/polytope.js";
 import { modelOf, TEACHERS } from "../../src/learn/teachers.js";
 import { Model } from "../../src/model/model.js";
+import { generate } from "../../src/scenarios/index.js";
 import { Random } from "../../src/scenarios/random.js";
+import { Solver } from "../../src/surface/solver.js";
 
 const free = { min: null };
 const dotByName = (a, b) => Object.keys(a).reduce((sum, name) => sum + a[name] * (b[name] ?? 0), 0);
@@ -86,6 +88,36 @@ describe("surfaceImage", () => {
       }
     }
   });
+
+  it.each([
+    ["grid", { buses: 40 }],
+    ["control", { horizon: 5 }],
+    ["portfolio", { days: 50 }],
+    ["storm", {}],
+  ])(
+    "cuts through the polytope of a changing %s model, within its equalities and across its objective",
+    (kind, sizes) => {
+      const [model, ...updates] = generate(kind, { ...sizes, updates: 60 });
+      const solver = new Solver(model);
+      const inside = [];
+      for (const update of updates) {
+        solver.update(update);
+        const { status, image } = solver.solve({ fields: ["image"] });
+        if (status !== "optimal") continue;
+        const { variables, constraints } = solver.toModel();
+        const costs = Object.fromEntries(Object.entries(variables).map(([name, { cost = 0 }]) => [name, cost]));
+        const equalities = Object.values(constraints).filter(({ min, max }) => min === max && min !== undefined);
+        for (const row of [costs, ...equalities.map(({ terms }) => terms)]) {
+          const slopes = image.axes.map((axis) => dotByName(row, axis));
+          expect(Math.hypot(...slopes)).toBeLessThanOrEqual(1e-7 * Math.sqrt(dotByName(row, row)));
+        }
+        const offsets = image.offsets.filter((offset, at) => offset !== null && !image.beyondWall[at]);
+        expect(Math.max(...offsets), "no point rises above an optimum").toBeLessThan(1e-6 * image.radius);
+        inside.push(offsets.length / image.offsets.length);
+      }
+      expect(inside.reduce((sum, share) => sum + share) / inside.length).toBeGreaterThan(0.1);
+    },
+  );
 
   it("chooses a round radius that shows the other faces, whatever the units", () => {
     for (const unit of [1e-3, 1, 1e6]) {
