@@ -92,8 +92,8 @@ export class App {
   }
 
   private showConnection(): void {
-    const state = this.page?.session.state;
-    const isReadOnly = state?.status === "open" && !state.hello.canPublish;
+    const { state, hello } = this.page?.session ?? {};
+    const isReadOnly = hello?.canPublish === false;
     let text = this.access === "unauthorized" ? "Locked" : "Live";
     if (state?.status === "connecting") text = "Connecting";
     else if (state?.status === "closed") text = "Closed";
@@ -101,7 +101,7 @@ export class App {
     const badge = find(document, "#connection");
     badge.dataset.status = text === "Live" ? "optimal" : "searching";
     badge.title = state && "error" in state ? (state.error?.message ?? "") : "";
-    setText(badge, isReadOnly ? "Live, read only" : text);
+    setText(badge, isReadOnly && text === "Live" ? "Live, read only" : text);
     find(document, "header .ask-token").hidden = !isReadOnly && this.server.token === undefined;
   }
 }

@@ -67,7 +67,7 @@ export class SurfacePanel {
     this.view.hidden = !session.showsSurface || session.mirror.model?.variables.count !== 2;
     setText(find(root, ".notice"), drawn ? "" : this.excuse(session.result));
     find(root, ".key-wall").hidden = !drawn?.image?.beyondWall.includes(true);
-    let caption = drawn ? "The feasible region" : "";
+    let caption = session.result?.conflict ? "Shaded: what each line rules out" : "The feasible region";
     if (drawn?.image) {
       const { radius, axes } = drawn.image;
       caption = `${session.size.variables > axes.length + 1 ? "A slice, radius" : "Radius"} ${formatNumber(radius)}`;
@@ -93,7 +93,7 @@ export class SurfacePanel {
 
   private excuse(result: ResultMessage | undefined): string {
     if (!this.session.showsSurface) {
-      return "The picture is off. While it is on, the solver works one out for every update, which slows a large model.";
+      return "The switch above turns the picture on. The solver then makes one for every update, which slows a large model.";
     }
     if (result?.status === "infeasible") return "No point is feasible. The conflict names what cannot hold together.";
     if (result?.status === "searching") return "Searching for a feasible point.";

@@ -39,8 +39,8 @@ export class PolygonView {
     if (sides.length <= MOST_LINES) for (const side of sides) sketch.line(this.across(side), paint("muted", 0.35));
     const region = regionWithin(viewport.frame, sides, 1e-9 * lengthOf(viewport.ranges[0]));
     this.drawRegion(this.onScreen(region), gain);
-    for (const side of conflicting.slice(0, MOST_LINES)) {
-      sketch.fill(this.onScreen(clip(viewport.frame, side)), paint("bad", 0.07));
+    for (const { a, b, c } of conflicting.slice(0, MOST_LINES)) {
+      sketch.fill(this.onScreen(clip(viewport.frame, { a: -a, b: -b, c: -c })), paint("bad", 0.08));
     }
     this.drawNamed(conflicting, "bad");
     if (point)
@@ -104,13 +104,13 @@ export class PolygonView {
     const { width, height } = sketch;
     for (const x of this.ticks(0)) {
       const [at] = viewport.toScreen([x, 0]);
-      if (at > 30 && at < width - 80) sketch.label(formatNumber(x, 10), [at, height]);
+      if (at > 30 && at < width - 30) sketch.label(formatNumber(x, 10), [at, height]);
     }
     for (const y of this.ticks(1)) {
       const [, at] = viewport.toScreen([0, y]);
       if (at > 26 && at < height - 22) sketch.label(formatNumber(y, 10), [0, at]);
     }
-    sketch.label(`${names[0]} →`, [width, height], paint("ink"));
+    sketch.label(`${names[0]} →`, [width, height - 24], paint("ink"));
     sketch.label(`↑ ${names[1]}`, [0, 0], paint("ink"));
   }
 

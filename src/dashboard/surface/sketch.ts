@@ -2,6 +2,8 @@ import { watchSize } from "../views/dom.js";
 import { font, paint } from "../views/theme.js";
 import type { Point } from "./convex.js";
 
+const MOST_LETTERS = 28;
+
 /** A canvas in CSS pixels, with the few marks that the pictures share. */
 export class Sketch {
   readonly context: CanvasRenderingContext2D;
@@ -61,7 +63,7 @@ export class Sketch {
   label(text: string, [x, y]: Point, style = paint("muted")): void {
     const { context } = this;
     const letters = [...text];
-    const shown = letters.length > 32 ? `${letters.slice(0, 31).join("")}…` : text;
+    const shown = letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 1).join("")}…` : text;
     context.font = font();
     context.textBaseline = "middle";
     const { width } = context.measureText(shown);

@@ -14,8 +14,10 @@ const PICTURE_MS = 30;
 /** Figures change no faster than they can be read. */
 const TEXT_MS = 250;
 const REVIEW_MS = 1500;
-/** Drawing rests this many times as long as it worked, so a slow machine gets fewer frames and still takes input. */
-const REST = 2;
+/** After a frame that ran over by some time, drawing rests this many times as long, but no longer than a second. */
+const REST = 3;
+const FRAME_MS = 1000 / 60;
+const LONGEST_REST_MS = 1000;
 /** In seconds: the charts roll on this long after the last result, and then stand. */
 const ROLL_ON = 2;
 const SHORTEST_SPAN = 5;
@@ -30,6 +32,7 @@ export class FeedPage {
   private readonly spanChoice = find<HTMLSelectElement>(this.element, "select.span");
   private readonly due = { pictures: 0, text: 0, review: 0 };
   private drawn = -1;
+  private drewAt: number | undefined;
   private frame = 0;
 
   constructor(
@@ -80,22 +83,30 @@ export class FeedPage {
       session.selection.review(session.points.since(span.from));
       due.review = time + REVIEW_MS;
     }
-    const isRolling = now() < (session.pulse.latest?.time ?? 0) + ROLL_ON;
+    // The browser paints after the script has run, so only the next frame tells what a drawing cost.
+    if (this.drewAt !== undefined && due.pictures > 0) {
+      const overrun = time - this.drewAt - FRAME_MS;
+      due.pictures = Math.max(due.pictures, this.drewAt + Math.min(LONGEST_REST_MS, (1 + REST) * overrun));
+    }
+    this.drewAt = undefined;
     if (time >= due.pictures) {
-      const started = performance.now();
-      const isStale = this.drawn !== session.revision;
-      this.drawn = session.revision;
-      this.surface.draw(isStale);
-      if (isStale || isRolling) for (const chart of this.charts) chart.draw(span);
-      // uPlot draws in a microtask, which belongs to the cost.
-      queueMicrotask(() => {
-        due.pictures = time + Math.max(PICTURE_MS, (1 + REST) * (performance.now() - started));
-      });
+      this.drawPictures(span);
+      this.drewAt = time;
+      due.pictures = time + PICTURE_MS;
     }
     if (time >= due.text) {
       this.showText();
       due.text = time + TEXT_MS;
     }
+  }
+
+  private drawPictures(span: Span): void {
+    const { revision, pulse } = this.session;
+    const isStale = this.drawn !== revision;
+    const isRolling = now() < (pulse.latest?.time ?? 0) + ROLL_ON;
+    this.drawn = revision;
+    this.surface.draw(isStale);
+    if (isStale || isRolling) for (const chart of this.charts) chart.draw(span);
   }
 
   private showText(): void {
