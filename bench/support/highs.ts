@@ -3,7 +3,7 @@ import loadHighs from "highs";
 import type { Bound, ConstraintSpec, ModelMessage, UpdateMessage, VariableSpec } from "../../dist/index.js";
 import type { Answer, Contender } from "./contender.js";
 
-export type HighsSetting = Record<string, number>;
+export type HighsSetting = Record<string, number | string>;
 
 const highs = await loadHighs();
 const { modelStatus, objectiveSense } = highs.constants;

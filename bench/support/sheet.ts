@@ -40,11 +40,11 @@ export class Sheet {
     process.exitCode = 1;
   }
 
-  save(directory: string | undefined, plot: string): void {
+  save(directory: string | undefined, plot?: string): void {
     if (directory === undefined) return;
     mkdirSync(directory, { recursive: true });
     writeFileSync(join(directory, `${this.name}.md`), `${this.blocks.join("\n\n")}\n`);
-    writeFileSync(join(directory, `${this.name}.svg`), plot);
+    if (plot) writeFileSync(join(directory, `${this.name}.svg`), plot);
   }
 }
 

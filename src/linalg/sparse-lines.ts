@@ -42,13 +42,18 @@ export class SparseLines {
       limit[line] = used;
     }
     this.used = used;
-    if (used > this.index.length) this.replacePool(2 * used);
+    if (used > this.index.length) this.replacePool(roomFor(used));
+  }
+
+  /** Makes room in the pool for lines that will `reserve` this many entries in all. */
+  expect(entries: number): void {
+    if (this.used + entries > this.index.length) this.pack(entries);
   }
 
   /** Makes sure that `line` has room for `room` entries in all. */
   reserve(line: number, room: number): void {
     if (this.limit[line] - this.start[line] >= room) return;
-    if (this.used + room > this.index.length) this.pack(room);
+    this.expect(room);
     const { index, value, twin } = this;
     let to = this.used;
     for (let at = this.start[line], end = this.end[line]; at < end; at++, to++) {
@@ -107,7 +112,7 @@ export class SparseLines {
       limit[line] = Math.min(limit[line] - start[line], 2 * (end[line] - start[line]) + 16);
       needed += limit[line];
     }
-    this.replacePool(Math.max(index.length, 2 * needed), () => {
+    this.replacePool(Math.max(index.length, roomFor(needed)), () => {
       let used = 0;
       for (let line = 0; line < start.length; line++) {
         let to = used;

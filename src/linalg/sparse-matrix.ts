@@ -47,12 +47,17 @@ export class SparseMatrix {
     this.entryCount++;
   }
 
-  /** Fills empty rows from triplets that come row by row, leaving out zeros. Each row gets just the room it needs. */
-  insertRows({ row, column, value, count }: Triplets): void {
+  /** Fills empty rows from nonzero entries that come row by row. Each row gets just the room it needs. */
+  insertRows(entries: Triplets): void {
+    if (this.entryCount === 0) {
+      this.load(entries, 0);
+      return;
+    }
+    const { row, column, value, count } = entries;
     for (let first = 0, end = 0; first < count; first = end) {
       while (end < count && row[end] === row[first]) end++;
       this.rows.reserve(row[first], end - first);
-      for (let k = first; k < end; k++) if (value[k] !== 0) this.insert(row[k], column[k], value[k]);
+      for (let k = first; k < end; k++) this.insert(row[k], column[k], value[k]);
     }
   }
 

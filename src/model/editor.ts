@@ -111,7 +111,7 @@ export class Editor {
       const value = terms[name];
       if (column < 0) throw this.variables.unknown(name, `${section}.${rowName}.terms.${name}`);
       if (!isFiniteNumber(value)) throw badValue("a finite number", value, `${section}.${rowName}.terms.${name}`);
-      writes.push(row, column, value);
+      if (value !== 0 || writes === this.changedTerms) writes.push(row, column, value);
     }
   }
 

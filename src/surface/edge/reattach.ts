@@ -2,13 +2,11 @@ import { SparseVector } from "../../linalg/sparse-vector.js";
 import { DualRatioTest } from "./dual-ratio-test.js";
 import { doubtPivot, type Step } from "./step.js";
 import { scatter } from "./tolerances.js";
-import { AT_MIN, LOOSE, type Vertex } from "./vertex.js";
+import {  LOOSE, SHORT_RANGE, type Vertex } from "./vertex.js";
 
 /** Steps without gain after which the costs are perturbed. */
 const PATIENCE = 10;
 const PERTURBATION = 5e-7;
-/** A column is flipped to its other bound, rather than have its cost shifted, if that bound is within this. */
-const SHORT_RANGE = 1e6;
 const SMALLEST_WEIGHT = 1e-4;
 
 /**
@@ -81,7 +79,7 @@ export class Reattach {
 
     this.updateWeights(entering, position);
     vertex.pivot(entering, position, bound);
-    for (let k = 0; k < ratioTest.flipCount; k++) this.flip(ratioTest.columns[k]);
+    for (let k = 0; k < ratioTest.flipCount; k++) vertex.flip(ratioTest.columns[k]);
     return "moved";
   }
 
@@ -97,7 +95,7 @@ export class Reattach {
         if (side[column] === LOOSE) {
           vertex.shift(column, 0);
         } else if (max[column] - min[column] < SHORT_RANGE && slope > PERTURBATION) {
-          this.flip(column);
+          vertex.flip(column);
           moved = true;
         } else {
           vertex.shift(column, side[column] * this.perturbation(column));
@@ -106,11 +104,6 @@ export class Reattach {
       rising.delete(column);
     }
     return moved;
-  }
-
-  private flip(column: number): void {
-    const { vertex } = this;
-    vertex.rest(column, vertex.side[column] === AT_MIN ? vertex.max[column] : vertex.min[column]);
   }
 
   private perturbCosts(): void {

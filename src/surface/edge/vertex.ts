@@ -16,6 +16,8 @@ export const LOOSE = 2;
 
 /** Bounds beyond this stand for "practically none": resting on one would drown every other digit. */
 export const FAR = 1e12;
+/** A column whose edge rises may be flipped to its other bound if that is within this. */
+export const SHORT_RANGE = 1e6;
 /** After a change this large, or this many changes, running sums are worth recomputing. */
 const LARGE_CHANGE = 1e7;
 const CHANGES_BETWEEN_REFRESHES = 1000;
@@ -127,6 +129,10 @@ export class Vertex {
     if (!(Math.abs(change) < LARGE_CHANGE)) this.stale = true;
     const { start, end, index, value: entry } = this.lp.matrix.columns;
     for (let at = start[column], stop = end[column]; at < stop; at++) this.imbalance.add(index[at], change * entry[at]);
+  }
+
+  flip(column: number): void {
+    this.rest(column, this.side[column] === AT_MIN ? this.max[column] : this.min[column]);
   }
 
   /** Makes a column nonbasic without a step. It keeps its value, so the point stays, but the factors do not. */

@@ -1,3 +1,4 @@
+import { ON_BOUND, setUp, standAt } from "./placement.js";
 import type { LocalImage } from "../../image/local-image.js";
 import type { Heap } from "../../linalg/heap.js";
 import type { Model } from "../../model/model.js";
@@ -8,15 +9,13 @@ import { followChanges, rescaleCosts } from "./follow.js";
 import { Reattach } from "./reattach.js";
 import type { Step } from "./step.js";
 import { Structure } from "./structure.js";
-import { HELD, Vertex } from "./vertex.js";
+import { Vertex } from "./vertex.js";
 import { WorkingModel } from "./working-model.js";
 
 export type WalkOutcome = "optimal" | "attached" | "infeasible" | "unbounded" | "paused" | "stalled";
 
 /** How often widened bounds are restored at the top before they are left for the proof to judge. */
 const MOST_CLEANUPS = 4;
-/** A value this close to a bound, relative to its size, is on it when the walker is put somewhere. */
-const ON_BOUND = 1e-9;
 
 /** The persistent point with its active faces and their factors, and the loop that takes it to the optimum. */
 export class Walker {
@@ -39,18 +38,15 @@ export class Walker {
     image: LocalImage | undefined,
     scaled = true,
   ) {
-    const { variables, constraints } = model;
+    
     const lp = new WorkingModel(model, heap, scaled);
-    const rows = image ? 3 * variables.count : constraints.count;
-    lp.reserve(rows + 1, variables.count + rows + 1);
     this.vertex = new Vertex(lp);
-    this.vertex.fit();
+    
     this.structure = new Structure(this.vertex);
     this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
     this.reattach = new Reattach(this.vertex);
     this.climb = new Climb(this.vertex, this.farFaces);
-    for (let k = 0; k < variables.count; k++) this.structure.addVariable(variables.order[k]);
-    if (!image) for (let k = 0; k < constraints.count; k++) this.structure.addConstraint(constraints.order[k]);
+    setUp(this.vertex, this.structure, !image);
   }
 
   /** Goes on with a factorization that was paused. Until it returns true, the walker must not be told of changes. */
@@ -106,24 +102,9 @@ export class Walker {
 
   /** Moves to a point given by slot, and takes the faces through it as the active ones. */
   standAt(point: Float64Array): void {
-    const { vertex } = this;
-    const { lp, basis } = vertex;
     this.factoring = undefined;
-    basis.stale = vertex.stale = true;
-    vertex.restoreBounds();
-    vertex.restoreCosts();
-
-    for (let column = 0; column < lp.columnCount; column++) {
-      const variable = lp.variableAt[column];
-      vertex.x[column] = variable >= 0 ? point[variable] / lp.variableScale[variable] : 0;
-      if (variable >= 0) this.placeByValue(column);
-      else if (lp.slackRow[column] < 0 && basis.position[column] >= 0) vertex.evict(column);
-    }
-    for (let row = 0; row < lp.rowCount; row++) {
-      vertex.x[lp.slack[row]] = -lp.matrix.rows.dot(row, vertex.x);
-      this.placeByValue(lp.slack[row]);
-    }
-    this.restart();
+standAt(this.vertex, point);
+this.restart();
   }
 
   /** Recovery: forgets the rounding errors of the updates. */
@@ -195,19 +176,4 @@ export class Walker {
     return this.finishFactoring(budget);
   }
 
-  private placeByValue(column: number): void {
-    const { vertex } = this;
-    const value = vertex.x[column];
-    const near = ON_BOUND * (1 + Math.abs(value));
-    if (Math.abs(value - vertex.min[column]) <= near) vertex.x[column] = vertex.min[column];
-    else if (Math.abs(value - vertex.max[column]) <= near) vertex.x[column] = vertex.max[column];
-    const excess = vertex.excess(column);
-    if (excess === 0 || (excess > 0 && vertex.lp.slackRow[column] < 0)) {
-      vertex.evict(column);
-    } else {
-      vertex.basis.setBasic(column, 0);
-      vertex.side[column] = HELD;
-      vertex.weight[column] = 1;
-    }
   }
-}

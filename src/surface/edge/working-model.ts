@@ -94,7 +94,8 @@ export class WorkingModel {
     const column = this.newColumn();
     this.columnOf[variable] = column;
     this.variableAt[column] = variable;
-    this.matrix.columns.reserve(column, Math.min(64, this.model.matrix.columns.length(variable)));
+    // With a local image, most of the variable's entries never come.
+this.matrix.columns.reserve(column, Math.min(this.slack.length, this.model.matrix.columns.length(variable)));
     this.readVariableBounds(variable);
     this.readCost(variable);
     return column;

@@ -1,0 +1,22 @@
+import { expect, test } from "vitest";
+import { NO_FLOATS, NO_INTS } from "../../src/linalg/arrays.js";
+import { Heap } from "../../src/linalg/heap.js";
+
+test("arrays keep their values, and the kernels still see them, after the memory has grown", () => {
+  const heap = new Heap();
+  const values = heap.resized(Float64Array.of(3, 4), 3, 12);
+  const listed = heap.resized(Int32Array.of(0, 1, 2), 3);
+  heap.allocate(NO_FLOATS, 1_000_000).fill(1);
+  expect([...values]).toEqual([3, 4, 12]);
+  expect(heap.sparse.squaredNorm(values.byteOffset, listed.byteOffset, 3)).toBe(169);
+});
+
+test("a branch's memory is used again, zeroed, once it is released", () => {
+  const heap = new Heap();
+  const kept = heap.allocate(NO_INTS, 500).fill(1);
+  const branch = heap.branch();
+  const { byteOffset } = branch.allocate(NO_INTS, 500).fill(2);
+  branch.releaseAll();
+  const again = heap.allocate(NO_INTS, 500);
+  expect([again.byteOffset, Math.max(...again), Math.max(...kept)]).toEqual([byteOffset, 0, 1]);
+});

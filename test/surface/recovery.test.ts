@@ -1,0 +1,39 @@
+import { afterEach, expect, test, vi } from "vitest";
+import { NumericalError, Solver } from "../../src/index.js";
+import { generate } from "../../src/scenarios/index.js";
+import { Walker } from "../../src/surface/edge/walker.js";
+
+const [model] = generate("grid", { updates: 0 });
+const optimum = new Solver(model).solve().objective;
+
+afterEach(() => vi.restoreAllMocks());
+
+function corrupted(corrupt) {
+  const solver = new Solver(model);
+  solver.solve();
+  corrupt(solver.search.walker.vertex);
+  return solver.solve();
+}
+
+test.each([
+  ["a wrong point", ({ x, basis, lp }) => x.fill(7, ...((j) => [j, j + 1])(basis.head.find((j) => lp.slackRow[j] < 0)))],
+  ["a point of NaN", ({ x }) => x.fill(Number.NaN)],
+  ["wrong multipliers", ({ reduced }) => reduced.fill(0)],
+  ["a wrong copy of the matrix", ({ lp, basis }) => Object.assign(basis, { stale: lp.matrix.columns.value.fill(1) })],
+])("%s is caught by the proof, mended and counted", (_, corrupt) => {
+  const { status, objective, recoveries } = corrupted(corrupt);
+  expect(status).toBe("optimal");
+  expect(objective / optimum).toBeCloseTo(1, 9);
+  expect(recoveries).toBeGreaterThan(0);
+});
+
+test.each(["optimal", "infeasible", "unbounded", "stalled"])(
+  "a walker that only ever claims %s gets a numerical error, and the solver goes on afterwards",
+  (claim) => {
+    const solver = new Solver(model);
+    const walk = vi.spyOn(Walker.prototype, "walk").mockReturnValue(claim);
+    expect(() => solver.solve()).toThrow(NumericalError);
+    walk.mockRestore();
+    expect(solver.solve().objective / optimum).toBeCloseTo(1, 9);
+  },
+);
