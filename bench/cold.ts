@@ -54,7 +54,9 @@ for (const name of names) {
 
 const ratio = ({ ours, highs }: (typeof rows)[number]): number => ours / highs;
 const top = (key: typeof ratio) => rows.toSorted((a, b) => key(b) - key(a)).slice(0, SLOWEST_SHOWN);
-sheet.say(`Milliseconds beside HiGHS ${highsVersion}, with or without presolve, whichever is faster. The longest and the worst:`);
+sheet.say(
+  `Milliseconds beside HiGHS ${highsVersion}, with or without presolve, whichever is faster. The longest and the worst:`,
+);
 sheet.table(
   ["model", "rows × columns", "steps", "lptrack", "HiGHS", "time over HiGHS's"],
   [...new Set([...top(({ ours }) => ours), ...top(ratio)])].map((row) => [

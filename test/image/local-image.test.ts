@@ -8,11 +8,18 @@ import { Random } from "../../src/scenarios/random.js";
 const NONE_HELD = { holds: () => false };
 const rowsOf = (model) => [...model.constraints.order.subarray(0, model.constraints.count)];
 const sorted = (rows) => [...rows].sort((a, b) => a - b);
-const outsideOf = (model, point) => sorted(rowsOf(model).filter((row) => model.matrix.rows.dot(row, point) > model.constraints.max[row]));
+const outsideOf = (model, point) =>
+  sorted(rowsOf(model).filter((row) => model.matrix.rows.dot(row, point) > model.constraints.max[row]));
 const found = (image, point) => ((count) => sorted(image.outside.subarray(0, count)))(image.findOutside(point));
 
 test("along a drifting point and moving faces it finds what a full scan finds, with few scans", () => {
-  const [first, ...updates] = generate("polytope", { dimensions: 5, faces: 2000, moving: 10, replaced: 1, updates: 300 });
+  const [first, ...updates] = generate("polytope", {
+    dimension: 5,
+    faces: 2000,
+    shift: 10,
+    replace: 1,
+    updates: 300,
+  });
   const model = new Model(first);
   const image = new LocalImage(model);
   const radius = Math.min(...Object.values(first.constraints).map(({ max }) => max));
@@ -31,14 +38,17 @@ test("along a drifting point and moving faces it finds what a full scan finds, w
 });
 
 test("the first hit of a ray is the nearest face on it, within the ball or far beyond", () => {
-  const model = new Model(generate("polytope", { dimensions: 6, faces: 500 }).next().value);
+  const model = new Model(generate("polytope", { dimension: 6, faces: 500 }).next().value);
   const image = new LocalImage(model);
   const random = new Random(1);
   const draw = () => Float64Array.from({ length: 6 }, () => random.normal());
   for (const limit of [Infinity, 1e-3, 1e6, Infinity, 40, 40]) {
     const [point, direction] = [draw(), draw()];
-    const stepTo = (row) => (model.constraints.max[row] - model.matrix.rows.dot(row, point)) / model.matrix.rows.dot(row, direction);
-    const [nearest] = rowsOf(model).filter((row) => stepTo(row) > 0 && stepTo(row) < limit).sort((a, b) => stepTo(a) - stepTo(b));
+    const stepTo = (row) =>
+      (model.constraints.max[row] - model.matrix.rows.dot(row, point)) / model.matrix.rows.dot(row, direction);
+    const [nearest] = rowsOf(model)
+      .filter((row) => stepTo(row) > 0 && stepTo(row) < limit)
+      .sort((a, b) => stepTo(a) - stepTo(b));
     expect(image.firstHit(point, direction, limit, NONE_HELD)).toBe(nearest ?? -1);
   }
 });
@@ -48,7 +58,7 @@ test.each([
   ["never turns up", () => {}],
   ["claims a chunk and dies", (job) => Atomics.add(job.progress, 0, 1)],
 ])("a large scan is right when the helper %s", (_, helper) => {
-  const model = new Model(generate("polytope", { dimensions: 50, faces: 20_000 }).next().value);
+  const model = new Model(generate("polytope", { dimension: 50, faces: 20_000 }).next().value);
   let offers = 0;
   const image = new LocalImage(model, (job) => {
     offers++;

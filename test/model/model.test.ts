@@ -28,13 +28,19 @@ test("a variable that is removed and added again comes back without its terms", 
 });
 
 test("any non-empty string is a name, and variables and constraints have their own", () => {
-  const text = '{"sense":"min","variables":{"__proto__":{"cost":1},"a.b":{}},"constraints":{"__proto__":{"terms":{"__proto__":2}}}}';
+  const text =
+    '{"sense":"min","variables":{"__proto__":{"cost":1},"a.b":{}},"constraints":{"__proto__":{"terms":{"__proto__":2}}}}';
   const { type, version, ...rest } = new Model(JSON.parse(text)).toMessage();
   expect([type, version, JSON.stringify(rest)]).toEqual(["model", 1, text]);
 });
 
 describe("a refusal names its place and changes nothing", () => {
-  const good = { remove: { variables: ["y"] }, add: { variables: { z: {} } }, variables: { x: { cost: 9 } }, offset: 5 };
+  const good = {
+    remove: { variables: ["y"] },
+    add: { variables: { z: {} } },
+    variables: { x: { cost: 9 } },
+    offset: 5,
+  };
 
   test.each([
     [{ constraints: { labor: {} } }, "unknown-name", "constraints.labor", 'did you mean "labour"'],

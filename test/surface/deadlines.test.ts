@@ -20,12 +20,10 @@ test.each(["grid", "portfolio", "control", "polytope", "drift", "storm"])(
     for (const update of [{}, ...updates]) {
       sliced.update(update);
       whole.update(update);
-      let solution;
-      do {
-        solution = sliced.solve({ maxSteps: 1 });
-        expect(solution.steps).toBeLessThanOrEqual(1);
-      } while (isLate(solution));
-      assertSameAnswer(answerOf(solution), answerOf(whole.solve()));
+      const slices = [sliced.solve({ maxSteps: 1 })];
+      while (isLate(slices.at(-1))) slices.push(sliced.solve({ maxSteps: 1 }));
+      expect(Math.max(...slices.map(({ steps }) => steps))).toBeLessThanOrEqual(1);
+      assertSameAnswer(answerOf(slices.at(-1)), answerOf(whole.solve()));
     }
   },
 );
@@ -50,27 +48,39 @@ test("updates that keep interrupting a factorization do not starve it", () => {
   expect(steps).toBeGreaterThan(0);
 });
 
-test.each(["grid", "portfolio", "polytope"])("on a %s, a change of costs alone always leaves a feasible point", (kind) => {
-  const [model] = generate(kind, { updates: 0 });
-  const plain = new PlainModel(model);
-  const solver = new Solver(model, { clock: ticking() });
-  solver.solve();
-  let late = 0;
-  for (let round = 1; round <= 30; round++) {
-    const costs = Object.entries(model.variables).map(([name, { cost = 0 }], k) => [name, { cost: cost * (1 + 0.9 * Math.sin(round * k)) }]);
-    const update = { variables: Object.fromEntries(costs) };
-    plain.apply(update);
-    solver.update(update);
-    const solution = solver.solve({ budgetMs: 0 });
-    expect(solution.status).toMatch(/feasible|optimal/);
-    plain.check(solution);
-    if (isLate(solution)) late++;
-  }
-  expect(late).toBeGreaterThan(10);
-});
+test.each(["grid", "portfolio", "polytope"])(
+  "on a %s, a change of costs alone always leaves a feasible point",
+  (kind) => {
+    const [model] = generate(kind, { updates: 0 });
+    const plain = new PlainModel(model);
+    const solver = new Solver(model, { clock: ticking() });
+    solver.solve();
+    let late = 0;
+    for (let round = 1; round <= 30; round++) {
+      const costs = Object.entries(model.variables).map(([name, { cost = 0 }], k) => [
+        name,
+        { cost: cost * (1 + 0.9 * Math.sin(round * k)) },
+      ]);
+      const update = { variables: Object.fromEntries(costs) };
+      plain.apply(update);
+      solver.update(update);
+      const solution = solver.solve({ budgetMs: 0 });
+      expect(solution.status).toMatch(/feasible|optimal/);
+      plain.check(solution);
+      if (isLate(solution)) late++;
+    }
+    expect(late).toBeGreaterThan(10);
+  },
+);
 
 test("with one step for each update, the point is mostly feasible and catches up with the optimum", () => {
-  const [model, ...updates] = generate("polytope", { dimensions: 8, faces: 600, moving: 10, turn: 0.002, updates: 200 });
+  const [model, ...updates] = generate("polytope", {
+    dimension: 8,
+    faces: 600,
+    shift: 10,
+    turn: 0.002,
+    updates: 200,
+  });
   const [hurried, patient] = [new Solver(model), new Solver(model)];
   const shortfalls = updates.map((update) => {
     hurried.update(update);

@@ -27,7 +27,10 @@ describe.each(Object.entries(SHAPES))("under random edits of a %s model", (_, sh
   });
 
   test("edits that land in the middle of any phase leave late answers true and final ones right", () => {
-    const actions = fc.array(fc.constantFrom("edit", "edit", "slice", "slice", "prepare", "finish"), { minLength: 200, maxLength: 200 });
+    const actions = fc.array(fc.constantFrom("edit", "edit", "slice", "slice", "prepare", "finish"), {
+      minLength: 200,
+      maxLength: 200,
+    });
     let lateAnswers = 0;
     const property = fc.property(seeds, actions, (seed, plan) => {
       let ticks = 0;

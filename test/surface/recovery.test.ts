@@ -16,7 +16,10 @@ function corrupted(corrupt) {
 }
 
 test.each([
-  ["a wrong point", ({ x, basis, lp }) => x.fill(7, ...((j) => [j, j + 1])(basis.head.find((j) => lp.slackRow[j] < 0)))],
+  [
+    "a wrong point",
+    ({ x, basis, lp }) => x.fill(7, ...((j) => [j, j + 1])(basis.head.find((j) => lp.slackRow[j] < 0))),
+  ],
   ["a point of NaN", ({ x }) => x.fill(Number.NaN)],
   ["wrong multipliers", ({ reduced }) => reduced.fill(0)],
   ["a wrong copy of the matrix", ({ lp, basis }) => Object.assign(basis, { stale: lp.matrix.columns.value.fill(1) })],

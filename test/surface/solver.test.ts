@@ -60,7 +60,11 @@ describe("an optimum", () => {
     };
     const { path } = new Solver(corner, { method: "edge", start: { x: 1, y: 0 } }).solve({ fields: ["path"] });
     const rounded = path.map((point) => [...point].map((value) => Math.round(value * 3e9) / 1e9));
-    expect(rounded).toEqual([[3, 0], [2, 2], [0, 3]]);
+    expect(rounded).toEqual([
+      [3, 0],
+      [2, 2],
+      [0, 3],
+    ]);
   });
 });
 
@@ -74,11 +78,21 @@ describe("odd models", () => {
     ["a free variable with a cost", { variables: { x: { cost: 1, min: null } } }, "unbounded"],
     ["a tiny cost that never ends", { variables: { x: { cost: -1e-9 }, y: { cost: 1 } } }, "unbounded"],
     ["a tiny cost over a long way", { variables: { x: { cost: -1e-9, max: 1e9 }, y: { cost: 1e9 } } }, -1],
-    ["1e30 for no bound", { variables: { x: { cost: 1, min: -1e30, max: 1e30 } }, constraints: { c: { terms: { x: 1 }, min: 2, max: 1e30 } } }, 2],
+    [
+      "1e30 for no bound",
+      {
+        variables: { x: { cost: 1, min: -1e30, max: 1e30 } },
+        constraints: { c: { terms: { x: 1 }, min: 2, max: 1e30 } },
+      },
+      2,
+    ],
     ["a bound of 1e20 that is reached", { variables: { x: { cost: -1, max: 1e20 } } }, -1e20],
     [
       "duplicate equalities",
-      { variables: { x: { cost: 1, min: null }, y: { cost: 2 } }, constraints: { a: { terms: { x: 1, y: 1 }, min: 4, max: 4 }, b: { terms: { x: 1, y: 1 }, min: 4, max: 4 } } },
+      {
+        variables: { x: { cost: 1, min: null }, y: { cost: 2 } },
+        constraints: { a: { terms: { x: 1, y: 1 }, min: 4, max: 4 }, b: { terms: { x: 1, y: 1 }, min: 4, max: 4 } },
+      },
       4,
     ],
     [
@@ -90,7 +104,10 @@ describe("odd models", () => {
       "Beale's cycling example",
       {
         variables: { a: { cost: -0.75 }, b: { cost: 150 }, c: { cost: -0.02, max: 1 }, d: { cost: 6 } },
-        constraints: { p: { terms: { a: 0.25, b: -60, c: -0.04, d: 9 }, max: 0 }, q: { terms: { a: 0.5, b: -90, c: -0.02, d: 3 }, max: 0 } },
+        constraints: {
+          p: { terms: { a: 0.25, b: -60, c: -0.04, d: 9 }, max: 0 },
+          q: { terms: { a: 0.5, b: -90, c: -0.02, d: 3 }, max: 0 },
+        },
       },
       -0.05,
     ],
@@ -116,7 +133,9 @@ describe("odd models", () => {
     const sides = Array.from({ length: 400 }, (_, k) => `side${k}`);
     sides.forEach((name, k) => {
       const angle = (2 * Math.PI * k) / sides.length;
-      solver.update({ add: { constraints: { [name]: { terms: { x: Math.cos(angle), y: Math.sin(angle) }, max: 1 } } } });
+      solver.update({
+        add: { constraints: { [name]: { terms: { x: Math.cos(angle), y: Math.sin(angle) }, max: 1 } } },
+      });
       expect(solver.solve().objective).toBeLessThanOrEqual(1 + 1e-9);
     });
     for (const name of sides.slice(1)) {

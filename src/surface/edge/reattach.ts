@@ -2,12 +2,14 @@ import { SparseVector } from "../../linalg/sparse-vector.js";
 import { DualRatioTest } from "./dual-ratio-test.js";
 import { doubtPivot, type Step } from "./step.js";
 import { scatter } from "./tolerances.js";
-import {  LOOSE, SHORT_RANGE, type Vertex } from "./vertex.js";
+import { LOOSE, SHORT_RANGE, type Vertex } from "./vertex.js";
 
 /** Steps without gain after which the costs are perturbed. */
 const PATIENCE = 10;
 const PERTURBATION = 5e-7;
 const SMALLEST_WEIGHT = 1e-4;
+/** How often in a row the leaving column is chosen again because its weight turned out far too low. */
+const MOST_SECOND_THOUGHTS = 4;
 
 /**
  * Brings a point that has sunk beyond some faces back to the surface, by the dual simplex method with steepest-edge
@@ -21,6 +23,7 @@ export class Reattach {
   /** B⁻¹ times the leaving row of B⁻¹, for the weights. */
   private readonly overlap: SparseVector;
   private idleSteps = 0;
+  private secondThoughts = 0;
   private perturbed = false;
 
   constructor(private readonly vertex: Vertex) {
@@ -61,7 +64,10 @@ export class Reattach {
     basis.solveRow(position);
     const estimate = weight[leaving];
     weight[leaving] = basis.inverseRow.squaredNorm();
-    if (estimate < 0.25 * weight[leaving] && vertex.sunk.count > 1) return "again";
+    if (estimate < 0.25 * weight[leaving] && vertex.sunk.count > 1 && ++this.secondThoughts <= MOST_SECOND_THOUGHTS) {
+      return "again";
+    }
+    this.secondThoughts = 0;
 
     basis.price(basis.inverseRow);
     const bound = x[leaving] < min[leaving] ? min[leaving] : max[leaving];

@@ -1,4 +1,3 @@
-import { ON_BOUND, setUp, standAt } from "./placement.js";
 import type { LocalImage } from "../../image/local-image.js";
 import type { Heap } from "../../linalg/heap.js";
 import type { Model } from "../../model/model.js";
@@ -6,6 +5,7 @@ import type { Budget } from "../budget.js";
 import { Climb } from "./climb.js";
 import { FarFaces } from "./far-faces.js";
 import { followChanges, rescaleCosts } from "./follow.js";
+import { ON_BOUND, setUp, standAt } from "./placement.js";
 import { Reattach } from "./reattach.js";
 import type { Step } from "./step.js";
 import { Structure } from "./structure.js";
@@ -38,10 +38,9 @@ export class Walker {
     image: LocalImage | undefined,
     scaled = true,
   ) {
-    
     const lp = new WorkingModel(model, heap, scaled);
     this.vertex = new Vertex(lp);
-    
+
     this.structure = new Structure(this.vertex);
     this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
     this.reattach = new Reattach(this.vertex);
@@ -103,8 +102,8 @@ export class Walker {
   /** Moves to a point given by slot, and takes the faces through it as the active ones. */
   standAt(point: Float64Array): void {
     this.factoring = undefined;
-standAt(this.vertex, point);
-this.restart();
+    standAt(this.vertex, point);
+    this.restart();
   }
 
   /** Recovery: forgets the rounding errors of the updates. */
@@ -175,5 +174,4 @@ this.restart();
     }
     return this.finishFactoring(budget);
   }
-
-  }
+}

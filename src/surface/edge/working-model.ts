@@ -95,7 +95,7 @@ export class WorkingModel {
     this.columnOf[variable] = column;
     this.variableAt[column] = variable;
     // With a local image, most of the variable's entries never come.
-this.matrix.columns.reserve(column, Math.min(this.slack.length, this.model.matrix.columns.length(variable)));
+    this.matrix.columns.reserve(column, Math.min(this.slack.length, this.model.matrix.columns.length(variable)));
     this.readVariableBounds(variable);
     this.readCost(variable);
     return column;
