@@ -6,6 +6,8 @@ export type At = number;
  * write one place past the last.
  */
 export interface SparseKernel {
+  /** From now on, entries up to this size are noise. */
+  setNegligible(size: number): void;
   /** Substitutes through a unit triangle, visiting only the nonzeros, by rising (1) or falling (-1) rank. */
   sweep(
     firstEntry: At,
@@ -59,6 +61,4 @@ export interface SparseKernel {
   drainInto(x: At, listed: At, count: number, wanted: At, index: At, value: At): number;
   /** x = the sum of factor[line] × line over the first `count` lines. */
   multiply(start: At, end: At, index: At, value: At, factor: At, count: number, x: At, size: number): void;
-  /** x -= factor[k] × lines[k], for each k. */
-  subtractLines(start: At, end: At, index: At, value: At, lines: At, factor: At, count: number, x: At): void;
 }

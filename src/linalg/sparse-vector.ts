@@ -1,9 +1,7 @@
 import { NO_FLOATS, NO_INTS } from "./arrays.js";
 import type { Heap } from "./heap.js";
 
-/** Below this, an entry of a solve is rounding noise. The kernels have the same two constants. */
-export const NEGLIGIBLE = 1e-14;
-/** Stands for an entry that has cancelled but is still listed, so that it is never listed twice. */
+/** Stands for an entry that has cancelled but is still listed, so that it is never listed twice. The kernels do the same. */
 const LISTED_ZERO = 1e-100;
 
 /** A vector held in full, with a list of where it is not zero. */

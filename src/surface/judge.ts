@@ -3,6 +3,7 @@ import { NumericalError } from "../model/errors.js";
 import type { NameSet, Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Budget } from "./budget.js";
+import { FINE, FINEST, TIGHT, TIGHTER } from "./edge/tolerances.js";
 import type { Path } from "./path.js";
 import { CrossedBounds } from "./proof/crossed-bounds.js";
 import { Duality } from "./proof/duality.js";
@@ -12,21 +13,23 @@ import { PROMISED, STRICT, type Standard } from "./proof/standard.js";
 import { Refuge } from "./refuge.js";
 import type { Claim, Search } from "./search.js";
 
+type Remedy = (search: Search) => void;
+
+const TIGHTEN: Remedy[] = [TIGHT, TIGHTER, FINE, FINEST].map(
+  (tolerances) => (search) => search.walker.tighten(tolerances),
+);
 /** What is tried, in turn, each time that a claim fails its proof. */
-const REMEDIES: readonly ((search: Search) => void)[] = [
+const REMEDIES: readonly Remedy[] = [
   (search) => search.walker.refactor(),
   (search) => search.walker.refine(),
-  (search) => search.walker.tighten(1),
-  (search) => search.walker.tighten(2),
+  ...TIGHTEN,
   (search) => search.startAfresh(true),
-  (search) => search.walker.tighten(1),
-  (search) => search.walker.tighten(2),
+  ...TIGHTEN,
   (search) => search.startAfresh(false),
-  (search) => search.walker.tighten(1),
-  (search) => search.walker.tighten(2),
+  ...TIGHTEN,
 ];
-/** The remedies that are tried before the promised standard will do. */
-const STRICT_REMEDIES = 4;
+/** The promised standard will do once tightening has done all that it can. */
+const STRICT_REMEDIES = 2 + TIGHTEN.length;
 /** Shares of its largest entry below which a certificate's entries are taken for noise, tried in turn. */
 const NOISE_LEVELS = [1e-11, 0, 1e-13, 1e-9];
 
@@ -60,8 +63,7 @@ export class Judge {
 
   /** Call when the model has changed: every remedy is on offer again. */
   reopen(): void {
-    // A model that needed care once is likely to need it again, but the tightest level is too near the noise to keep.
-    if (this.remediesUsed >= STRICT_REMEDIES) this.search.walker.setCare(1);
+    if (this.remediesUsed > 0) this.search.walker.relax();
     this.remediesUsed = this.recoveries = 0;
   }
 
@@ -101,7 +103,7 @@ export class Judge {
     }
     const point = search.readPoint();
     this.feasibility.image = search.image;
-    if (!this.feasibility.holds(point, standard.tolerance)) return false;
+    if (!this.feasibility.holds(point, standard)) return false;
     this.objective = model.objectiveAt(point);
     this.refuge.remember(point);
     if (claim === "unbounded")
@@ -134,7 +136,7 @@ export class Judge {
     const feasible = this.refuge.improve(point);
     this.objective = model.objectiveAt(point);
     if (feasible) this.refuge.remember(point);
-    if (current && this.duality.bound(search.readDuals(), point, this.objective, STRICT)) {
+    if (current && this.duality.bound(search.readDuals(), point, STRICT)) {
       this.bound = feasible ? this.boundAtLeastObjective() : this.duality.limit;
     }
     return feasible ? "feasible" : "searching";

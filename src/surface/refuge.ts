@@ -42,10 +42,9 @@ export class Refuge {
     const { candidate } = this;
     const gain = (to: Float64Array): number =>
       (model.sense === "max" ? 1 : -1) * (model.objectiveAt(to) - model.objectiveAt(point));
-    if (feasibility.holds(point, STRICT.tolerance)) {
+    if (feasibility.holds(point, STRICT)) {
       this.clamp(this.last, candidate);
-      if (this.remembered > 0 && gain(candidate) > 0 && feasibility.holds(candidate, STRICT.tolerance))
-        point.set(candidate);
+      if (this.remembered > 0 && gain(candidate) > 0 && feasibility.holds(candidate, STRICT)) point.set(candidate);
       return true;
     }
 
@@ -58,7 +57,7 @@ export class Refuge {
       const share = this.feasibleShare(feasibility.activities(candidate), gain(candidate) > 0);
       if (share < 0) continue;
       if (share < 1) for (let j = 0; j < point.length; j++) candidate[j] = point[j] + share * (candidate[j] - point[j]);
-      if (!feasibility.holds(candidate, STRICT.tolerance)) continue;
+      if (!feasibility.holds(candidate, STRICT)) continue;
       point.set(candidate);
       return true;
     }

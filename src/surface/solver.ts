@@ -59,7 +59,7 @@ export class Solver {
     const { point } = this.search;
     point.set(startingPoint(this.model, start));
     this.judge.feasibility.image = this.search.image;
-    this.search.startAt(point, this.judge.feasibility.holds(point, STRICT.tolerance));
+    this.search.startAt(point, this.judge.feasibility.holds(point, STRICT));
   }
 
   /** 0 at first, then one more with each accepted update. */

@@ -4,8 +4,13 @@
 type Ints = StaticArray<i32>;
 type Floats = StaticArray<f64>;
 
-const NEGLIGIBLE: f64 = 1e-14;
 const LISTED_ZERO: f64 = 1e-100;
+
+let negligible: f64 = 1e-14;
+
+export function setNegligible(size: f64): void {
+  negligible = size;
+}
 
 export function sweep(
   firstEntry: Ints,
@@ -39,7 +44,7 @@ export function sweep(
     pending[word] = bits ^ (1 << place);
     const pivot = pivotAt[(word << 5) + place];
     const solved = x[pivot];
-    if (abs(solved) <= NEGLIGIBLE) {
+    if (abs(solved) <= negligible) {
       x[pivot] = 0;
       continue;
     }
@@ -65,7 +70,7 @@ export function relist(x: Floats, size: i32, listed: Ints): i32 {
   let count = 0;
   for (let at = 0; at < size; at++) {
     // Masks rather than branches: which entries are zero cannot be predicted.
-    const kept = i32(abs(x[at]) > NEGLIGIBLE);
+    const kept = i32(abs(x[at]) > negligible);
     x[at] = reinterpret<f64>(reinterpret<i64>(x[at]) & -i64(kept));
     listed[count] = at;
     count += kept;
@@ -95,7 +100,7 @@ export function pack(x: Floats, listed: Ints, count: i32, index: Ints, value: Fl
     const entry = x[listed[k]];
     index[kept] = listed[k];
     value[kept] = entry;
-    kept += i32(abs(entry) > NEGLIGIBLE);
+    kept += i32(abs(entry) > negligible);
   }
   return kept;
 }
@@ -154,7 +159,7 @@ export function applyEtasTransposed(
 ): i32 {
   for (let eta = etas - 1; eta >= 0; eta--) {
     const factor = x[target[eta]];
-    if (abs(factor) <= NEGLIGIBLE) continue;
+    if (abs(factor) <= negligible) continue;
     for (let at = start[eta], end = start[eta + 1]; at < end; at++) {
       count = inline.always(add(x, listed, count, index[at], factor * value[at]));
     }
@@ -180,7 +185,7 @@ export function dotLines(
     for (let at = start[line], stop = end[line]; at < stop; at++) sum += value[at] * x[index[at]];
     toIndex[kept] = line;
     toValue[kept] = sum;
-    kept += i32(abs(sum) > NEGLIGIBLE);
+    kept += i32(abs(sum) > negligible);
   }
   return kept;
 }
@@ -219,7 +224,7 @@ export function drainInto(x: Floats, listed: Ints, count: i32, wanted: Ints, ind
     const at = listed[k];
     index[kept] = at;
     value[kept] = x[at];
-    kept += i32(abs(x[at]) > NEGLIGIBLE) & i32(wanted[at] !== 0);
+    kept += i32(abs(x[at]) > negligible) & i32(wanted[at] !== 0);
     x[at] = 0;
   }
   return kept;
@@ -240,21 +245,5 @@ export function multiply(
     const times = factor[line];
     if (times === 0) continue;
     for (let at = start[line], stop = end[line]; at < stop; at++) x[index[at]] += times * value[at];
-  }
-}
-
-export function subtractLines(
-  start: Ints,
-  end: Ints,
-  index: Ints,
-  value: Floats,
-  lines: Ints,
-  factor: Floats,
-  count: i32,
-  x: Floats,
-): void {
-  for (let k = 0; k < count; k++) {
-    const times = factor[k];
-    for (let at = start[lines[k]], stop = end[lines[k]]; at < stop; at++) x[index[at]] -= times * value[at];
   }
 }

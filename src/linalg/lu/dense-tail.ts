@@ -1,7 +1,7 @@
 import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
 import type { SparseMatrix } from "../sparse-matrix.js";
-import { NEGLIGIBLE } from "../sparse-vector.js";
-import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
+
+import type { Pivots } from "./pivots.js";
 
 /** Elimination with partial pivoting, for the end of a nucleus that has filled in. */
 export class DenseTail {
@@ -14,6 +14,8 @@ export class DenseTail {
   private width = 0;
   private rank = 0;
   private nextColumn = 0;
+
+  constructor(private readonly pivots: Pivots) {}
 
   load(active: SparseMatrix, size: number, columnCount: number): void {
     const room = Math.max(size, columnCount);
@@ -49,15 +51,15 @@ export class DenseTail {
   }
 
   /** Eliminates one column, or passes over a dependent one. False when none is left. */
-  step(pivots: Pivots): boolean {
-    const { entries, rows, columns, height, width, rank } = this;
+  step(): boolean {
+    const { entries, rows, columns, height, width, rank, pivots } = this;
     if (this.nextColumn === width || rank === height) return false;
     const k = this.nextColumn++;
     const base = k * height;
     let best = rank;
     for (let i = rank + 1; i < height; i++) if (Math.abs(entries[base + i]) > Math.abs(entries[base + best])) best = i;
     const pivot = entries[base + best];
-    if (Math.abs(pivot) < SMALLEST_PIVOT) return true;
+    if (Math.abs(pivot) < pivots.smallest) return true;
 
     const row = rows[best];
     rows[best] = rows[rank];
@@ -65,13 +67,13 @@ export class DenseTail {
     pivots.accept(row, columns[k], pivot);
     for (let i = rank + 1; i < height; i++) {
       entries[base + i] /= pivot;
-      if (Math.abs(entries[base + i]) > NEGLIGIBLE) pivots.lower.push(rows[i], row, entries[base + i]);
+      if (Math.abs(entries[base + i]) > pivots.negligible) pivots.lower.push(rows[i], row, entries[base + i]);
     }
     for (let other = k + 1; other < width; other++) {
       const target = other * height;
       const factor = entries[target + best];
       entries[target + best] = entries[target + rank];
-      if (Math.abs(factor) <= NEGLIGIBLE) continue;
+      if (Math.abs(factor) <= pivots.negligible) continue;
       pivots.upper.push(row, columns[other], factor);
       for (let i = rank + 1; i < height; i++) entries[target + i] -= factor * entries[base + i];
     }

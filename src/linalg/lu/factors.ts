@@ -29,7 +29,7 @@ const FACTORING_COST = 20;
 export class Factors {
   size = 0;
   updateCount = 0;
-  readonly markowitz = new Markowitz();
+
   readonly pivots = new Pivots();
 
   private capacity = 0;
@@ -40,7 +40,8 @@ export class Factors {
   private inversePivots = NO_FLOATS;
   private readonly singletons = new Singletons();
   private readonly nucleus = new Triplets();
-  private readonly denseTail = new DenseTail();
+  private readonly markowitz = new Markowitz(this.pivots);
+  private readonly denseTail = new DenseTail(this.pivots);
   /** The entering column after L and R: the new column of U. */
   private readonly spike: PackedVector;
   /** The leaving row of U⁻¹: it eliminates that row of U. */
@@ -65,6 +66,13 @@ export class Factors {
   /** The solves' extra work since the last factorization, as a share of what a new one costs. */
   get wear(): number {
     return Math.max(this.wastedWork / this.factoringWork, this.updateCount / MOST_UPDATES);
+  }
+
+  /** Entries up to `negligible` are dropped, and a pivot is at least `threshold` times the largest entry of its column. */
+  setPrecision(negligible: number, threshold: number): void {
+    this.heap.sparse.setNegligible(negligible);
+    this.pivots.negligible = negligible;
+    this.markowitz.threshold = threshold;
   }
 
   resize(capacity: number): void {
@@ -184,7 +192,7 @@ export class Factors {
     for (const limit = pivots.work + WORK_PER_SLICE; pivots.work < limit; pivots.work += 8) {
       const area = markowitz.openRows * markowitz.openColumns;
       if (stage === markowitz && area > 64 && markowitz.active.entryCount > DENSE_NUCLEUS * area) return false;
-      if (!stage.step(pivots)) return false;
+      if (!stage.step()) return false;
     }
     return true;
   }

@@ -1,12 +1,14 @@
 import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
 import { SparseMatrix } from "../sparse-matrix.js";
-import { NEGLIGIBLE } from "../sparse-vector.js";
+
 import type { Triplets } from "../triplets.js";
 import { CountBuckets } from "./count-buckets.js";
-import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
+import type { Pivots } from "./pivots.js";
 
 /** Lines searched for a better pivot once one has been found. */
 const SEARCH_DEPTH = 4;
+/** A difference this small a share of its terms is zero. */
+const CANCELLED = 1e-14;
 
 /**
  * Sparse elimination of the nucleus (Markowitz 1957; Suhl and Suhl 1990). Of the entries that are at least `threshold`
@@ -29,6 +31,8 @@ export class Markowitz {
   private pivotRow = 0;
   private pivotColumn = 0;
 
+  constructor(private readonly pivots: Pivots) {}
+
   load(nucleus: Triplets, size: number, columnCount: number): void {
     const { active } = this;
     const room = Math.max(size, columnCount);
@@ -45,9 +49,9 @@ export class Markowitz {
   }
 
   /** Eliminates one pivot. False when none is left. */
-  step(pivots: Pivots): boolean {
+  step(): boolean {
     if (this.active.entryCount === 0 || !this.choosePivot()) return false;
-    this.eliminate(this.pivotRow, this.pivotColumn, pivots);
+    this.eliminate(this.pivotRow, this.pivotColumn);
     return true;
   }
 
@@ -95,11 +99,11 @@ export class Markowitz {
       }
       this.largest[column] = largest;
     }
-    return Math.max(SMALLEST_PIVOT, this.threshold * this.largest[column]);
+    return Math.max(this.pivots.smallest, this.threshold * this.largest[column]);
   }
 
-  private eliminate(row: number, column: number, pivots: Pivots): void {
-    const { active, multiplier, updatedIn } = this;
+  private eliminate(row: number, column: number): void {
+    const { active, multiplier, updatedIn, pivots } = this;
     const { rows, columns } = active;
     const { lower, upper } = pivots;
     const pivot = columns.value[columns.find(column, row)];
@@ -146,10 +150,11 @@ export class Markowitz {
     for (let at = end[column] - 1, first = start[column]; at >= first; at--) {
       const row = index[at];
       if (multiplier[row] === 0) continue;
-      value[at] -= factor * multiplier[row];
+      const change = factor * multiplier[row];
+      value[at] -= change;
       updatedIn[row] = column;
       missing--;
-      if (Math.abs(value[at]) <= NEGLIGIBLE) active.set(row, column, 0);
+      if (Math.abs(value[at]) <= CANCELLED * Math.abs(change)) active.set(row, column, 0);
     }
     for (let k = firstLower; missing > 0 && k < lower.count; k++) {
       if (updatedIn[lower.row[k]] === column) continue;

@@ -1,11 +1,10 @@
 import { NO_FLOATS, NO_INTS, resized } from "../arrays.js";
 import { Triplets } from "../triplets.js";
 
-/** A pivot smaller than this leaves its column out, as dependent on the others. */
-export const SMALLEST_PIVOT = 1e-11;
-
 /** What Gaussian elimination has found so far. Columns are numbered by their place among the candidates. */
 export class Pivots {
+  /** Entries up to this size are noise. */
+  negligible = 1e-14;
   count = 0;
   /** The pivot rows, first to last. */
   sequence = NO_INTS;
@@ -19,6 +18,11 @@ export class Pivots {
   readonly upper = new Triplets();
   /** Multiplications spent. */
   work = 0;
+
+  /** A smaller pivot leaves its column out, as dependent on the others. */
+  get smallest(): number {
+    return 1000 * this.negligible;
+  }
 
   reset(rowCapacity: number, columnCount: number): void {
     if (this.sequence.length < rowCapacity) {

@@ -1,7 +1,7 @@
 import { NO_INTS, roomFor } from "../arrays.js";
 import type { SparseLines } from "../sparse-lines.js";
 import type { Triplets } from "../triplets.js";
-import { type Pivots, SMALLEST_PIVOT } from "./pivots.js";
+import type { Pivots } from "./pivots.js";
 
 /**
  * The first stage of a factorization. A column with one entry left, or a row with one, is a pivot that changes no other
@@ -91,7 +91,7 @@ export class Singletons {
       const line = candidates[column];
       let pivotAt = start[line];
       while (diagonal[index[pivotAt]] !== 0) pivotAt++;
-      if (Math.abs(value[pivotAt]) < SMALLEST_PIVOT) continue;
+      if (Math.abs(value[pivotAt]) < pivots.smallest) continue;
       const row = index[pivotAt];
       for (let at = start[line]; at < end[line]; at++) if (at !== pivotAt) upper.push(index[at], column, value[at]);
       pivots.accept(row, column, value[pivotAt]);
@@ -115,7 +115,7 @@ export class Singletons {
       const column = rowColumns[place];
       const line = candidates[column];
       const pivot = value[lines.find(line, row)];
-      if (Math.abs(pivot) < SMALLEST_PIVOT) continue;
+      if (Math.abs(pivot) < pivots.smallest) continue;
       for (let at = start[line]; at < end[line]; at++) {
         const other = index[at];
         if (other === row) continue;
@@ -138,6 +138,6 @@ function takeUnitColumns(lines: SparseLines, candidates: Int32Array, count: numb
   for (let column = 0; column < count; column++) {
     const at = start[candidates[column]];
     if (end[candidates[column]] - at !== 1 || diagonal[index[at]] !== 0) continue;
-    if (Math.abs(value[at]) >= SMALLEST_PIVOT) pivots.accept(index[at], column, value[at]);
+    if (Math.abs(value[at]) >= pivots.smallest) pivots.accept(index[at], column, value[at]);
   }
 }

@@ -3,7 +3,7 @@ import { IndexSet } from "../../linalg/index-set.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
 import { Basis } from "./basis.js";
 import type { StepKernel } from "./step-kernel.js";
-import { Tolerances } from "./tolerances.js";
+import { USUAL } from "./tolerances.js";
 import type { WorkingModel } from "./working-model.js";
 
 /** Values of `side`. For a column on a bound it is the way in which the column may move. */
@@ -32,7 +32,7 @@ const CHANGES_BETWEEN_REFRESHES = 1000;
 export class Vertex {
   readonly basis: Basis;
   readonly kernel: StepKernel;
-  readonly tolerances = new Tolerances();
+  tolerances = USUAL;
   x = NO_FLOATS;
   reduced = NO_FLOATS;
   side = NO_INTS;

@@ -9,6 +9,7 @@ import { ON_BOUND, setUp, standAt } from "./placement.js";
 import { Reattach } from "./reattach.js";
 import type { Step } from "./step.js";
 import { Structure } from "./structure.js";
+import { TIGHT, type Tolerances, USUAL } from "./tolerances.js";
 import { Vertex } from "./vertex.js";
 import { WorkingModel } from "./working-model.js";
 
@@ -45,6 +46,7 @@ export class Walker {
     this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
     this.reattach = new Reattach(this.vertex);
     this.climb = new Climb(this.vertex, this.farFaces);
+    this.setTolerances(USUAL);
     setUp(this.vertex, this.structure, !image);
   }
 
@@ -64,7 +66,7 @@ export class Walker {
   /** Walks to the optimum or, without `toTop`, only back to the surface. `visit` hears of each point on it. */
   walk(budget: Budget, toTop: boolean, visit?: () => void): WalkOutcome {
     const { vertex } = this;
-    const mostTries = 2000 + 40 * vertex.lp.columnCount;
+    const mostTries = 500 + vertex.tolerances.patience * vertex.lp.columnCount;
     for (let first = true; ; first = false) {
       if (!this.keepFactors(budget, 1)) return "paused";
       vertex.settle();
@@ -118,17 +120,22 @@ export class Walker {
     this.refinements = 2;
   }
 
-  /** Recovery: also pivots more carefully and accepts less. Level 0 is the default. */
-  tighten(level: number): void {
-    this.setCare(level);
+  /** Recovery: also pivots more carefully and accepts less. */
+  tighten(tolerances: Tolerances): void {
+    this.setTolerances(tolerances);
     rescaleCosts(this.vertex);
     this.vertex.restoreBounds();
     this.refine();
   }
 
-  setCare(level: number): void {
-    this.vertex.tolerances.set(level);
-    this.vertex.basis.factors.markowitz.threshold = level > 0 ? 0.5 : 0.1;
+  /** After a recovery. A model that needed care once may need it again, but anything tighter is too near the noise to keep. */
+  relax(): void {
+    if (this.vertex.tolerances !== USUAL) this.setTolerances(TIGHT);
+  }
+
+  private setTolerances(tolerances: Tolerances): void {
+    this.vertex.tolerances = tolerances;
+    this.vertex.basis.factors.setPrecision(tolerances.negligible, tolerances.threshold);
   }
 
   private restart(): void {

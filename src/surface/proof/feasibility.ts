@@ -4,6 +4,8 @@ import type { Heap } from "../../linalg/heap.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
+import type { ProofKernel } from "./proof-kernel.js";
+import type { Standard } from "./standard.js";
 
 /** This close to a bound, relative to its size, is on it. */
 const ON_BOUND = 1e-8;
@@ -12,20 +14,23 @@ const ON_BOUND = 1e-8;
 export class Feasibility {
   image: LocalImage | undefined = undefined;
   private activity = NO_FLOATS;
+  private readonly kernel: ProofKernel;
 
   constructor(
     private readonly model: Model,
     private readonly heap: Heap,
-  ) {}
+  ) {
+    this.kernel = heap.kernel("proof");
+  }
 
-  /** Every comparison here fails on NaN. */
-  holds(point: Float64Array, tolerance: number): boolean {
+  /** With `exactBounds`, a point that is just beyond some variable's bound is first moved onto it. NaN never holds. */
+  holds(point: Float64Array, { tolerance, exactBounds }: Standard): boolean {
     const { variables, constraints } = this.model;
-    const { min, max, slotCount } = variables;
-    for (let j = 0; j < slotCount; j++) {
-      const value = point[j];
-      if (value - min[j] >= 0 && max[j] - value >= 0) continue;
-      if (!(Math.max(min[j] - value, value - max[j]) / Math.max(1, Math.abs(value)) <= tolerance)) return false;
+    const { min, max } = variables;
+    for (let j = this.firstOutside(variables, point, 0, 0); j >= 0; j = this.firstOutside(variables, point, j + 1, 0)) {
+      const nearest = Math.max(min[j], Math.min(max[j], point[j]));
+      if (!(Math.abs(nearest - point[j]) / Math.max(1, Math.abs(point[j])) <= tolerance)) return false;
+      if (exactBounds) point[j] = nearest;
     }
     if (this.image) {
       const count = this.image.findOutside(point);
@@ -33,12 +38,10 @@ export class Feasibility {
       return true;
     }
     const activity = this.activities(point);
-    const { min: rowMin, max: rowMax, slotCount: rowCount } = constraints;
-    for (let row = 0; row < rowCount; row++) {
-      if (rowMin[row] - activity[row] <= tolerance && activity[row] - rowMax[row] <= tolerance) continue;
-      if (!this.rowHolds(row, point, tolerance)) return false;
-    }
-    return true;
+    let row = this.firstOutside(constraints, activity, 0, tolerance);
+    while (row >= 0 && this.rowHolds(row, point, tolerance))
+      row = this.firstOutside(constraints, activity, row + 1, tolerance);
+    return row < 0;
   }
 
   /** A · vector by constraint slot, good until the next call. */
@@ -69,6 +72,15 @@ export class Feasibility {
       constraints: namesOnBounds(constraints, this.activities(point)),
       variables: namesOnBounds(variables, point),
     };
+  }
+
+  private firstOutside(
+    { min, max, slotCount }: Catalog,
+    values: Float64Array,
+    from: number,
+    tolerance: number,
+  ): number {
+    return this.kernel.firstOutside(values.byteOffset, min.byteOffset, max.byteOffset, from, slotCount, tolerance);
   }
 
   private rowHolds(row: number, point: Float64Array, tolerance: number): boolean {

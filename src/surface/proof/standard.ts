@@ -1,15 +1,30 @@
 /** How closely a proof must hold, in the user's own units. */
 export interface Standard {
-  /** For a bound, relative to the largest term of its row; for the duality gap, relative to the objective. */
+  /** For a constraint, relative to its largest term; for the duality gap, relative to the objective. */
   readonly tolerance: number;
-  /** Whether a reduced cost counts as zero against the smallest cost in the model, rather than against 1. */
-  readonly heedsSmallCosts: boolean;
   /** A sum this small a share of its terms is rounding noise. */
   readonly noise: number;
+  /** A reduced cost is level if it is within this share of its terms, plus the floor. */
+  readonly slopeShare: number;
+  readonly slopeFloor: number;
+  /** Whether the point must keep to the variables' bounds exactly. A large coefficient can make much of a small excess. */
+  readonly exactBounds: boolean;
 }
 
-/** What every answer is first held to: ten times closer than promised. */
-export const STRICT: Standard = { tolerance: 1e-7, heedsSmallCosts: true, noise: 1e-10 };
+/** What every answer is first held to: far closer than promised. */
+export const STRICT: Standard = {
+  tolerance: 1e-7,
+  noise: 1e-10,
+  slopeShare: 1e-10,
+  slopeFloor: 1e-13,
+  exactBounds: true,
+};
 
 /** What is promised, less a margin for a reader who adds in another order. It applies once tightening has not helped. */
-export const PROMISED: Standard = { tolerance: 9e-7, heedsSmallCosts: false, noise: 1e-9 };
+export const PROMISED: Standard = {
+  tolerance: 9e-7,
+  noise: 1e-9,
+  slopeShare: 1e-7,
+  slopeFloor: 1e-7,
+  exactBounds: false,
+};
