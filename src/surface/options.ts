@@ -54,7 +54,7 @@ export function checkSolveOptions({ budgetMs, maxSteps, fields }: SolveOptions):
     if (!FIELDS.includes(field)) throw badValue(`one of ${FIELDS.join(", ")}`, field, "fields");
 }
 
-/** The `start` option by slot. */
+/** @internal The `start` option by slot. */
 export function startingPoint({ variables }: Model, start: unknown): Float64Array {
   if (!isRecord(start)) throw badValue("an object of values by name", start, "start");
   const point = variables.min.map((min, slot) => Math.max(min, Math.min(variables.max[slot], 0)));
