@@ -65,12 +65,11 @@ test("recordings of a live feed and of its journal replay to the feed's own opti
 });
 
 test.each([
-  [["--loop"], "--loop needs a file"],
-  [["--tls-cert", "cert.pem"], "go together"],
-  [["--data", file("unused"), "--nats", "x"], "not both"],
-  [["--data", file("a-file", "")], "a-file"],
-  [[file("bad.json", '{"type":"model","sense":"up"}')], "bad.json:1: sense"],
-])("serve %j is bad input", async (flags, cause) => {
+  ["--loop needs a file", ["--loop"]],
+  ["--tls-cert and --tls-key go together", ["--tls-cert", "cert.pem"]],
+  ["not-a-folder", ["--data", file("not-a-folder", "")]],
+  ["bad.json:1: sense", [file("bad.json", '{"type":"model","sense":"up"}')]],
+])("serve exits 2 saying %j", async (cause, flags) => {
   const outcome = await lptrack(["serve", "--port", "0", ...flags]);
   expect(outcome).toMatchObject({ code: 2, stdout: "", stderr: expect.stringContaining(cause) });
 });

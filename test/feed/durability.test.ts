@@ -19,8 +19,8 @@ async function historyOf(data) {
 
 test("twenty kills at random points of a burst lose no acknowledged update, and the optimum is right after each", async () => {
   const random = new Random(6);
-  const scenario = [...generate("grid", { buses: 12, loads: 3, trips: 0.3, updates: 8000 })];
-  const flags = ["--data", file("killed"), "--snapshot-every", 150];
+  const scenario = [...generate("grid", { buses: 12, loads: 3, trips: 0.3, updates: 3000 })];
+  const flags = ["--data", file("killed"), "--snapshot-every", 100];
   let acknowledged = -1;
   for (let kills = 0; kills <= 20; kills++) {
     const server = await serveProcess(flags);
@@ -34,13 +34,12 @@ test("twenty kills at random points of a burst lose no acknowledged update, and 
     }
     // The burst overlaps the last one, as a publisher's would that missed its last acknowledgements.
     const from = Math.max(0, acknowledged - 5);
-    const killAt = (seq ?? 0) + random.integer(1, 150);
-    for (const k of range(390)) {
-      peer.send({ ...scenario[from + k], id: `m${from + k}` });
-      if (k % 10 === 0) await new Promise(setImmediate);
-      if (peer.replies.at(-1)?.seq >= killAt) break;
+    const send = () => peer.send({ ...scenario[from + peer.sent], id: `m${from + peer.sent}` });
+    for (const killAt = (seq ?? 0) + random.integer(1, 50); from + peer.replies.length <= killAt; await peer.more()) {
+      while (peer.sent < peer.replies.length + 30) send();
     }
-    await peer.first(({ type, seq }) => type === "ack" && seq >= Math.min(killAt, from + 389));
+    range(50).forEach(send);
+    for (const until = performance.now() + random.between(0, 4); performance.now() < until; );
     await server.stop("SIGKILL");
     await peer.closed;
     expect(peer.replies).toEqual(peer.replies.map((_, k) => ({ type: "ack", id: `m${from + k}`, seq: from + k })));

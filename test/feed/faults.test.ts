@@ -62,7 +62,7 @@ test("a light feed is answered while a heavy one on the same thread is still bei
   const server = await serve();
   const [heavy, light] = await Promise.all(["heavy", "light"].map((name) => Peer.open(server.feed(name))));
   await light.resultAt((await light.ask(plant)).seq);
-  await heavy.ask(...generate("grid", { buses: 6000, updates: 0 }));
+  await heavy.ask(...generate("grid", { buses: 4000, updates: 0 }));
   for (const hours of [20, 30, 40]) await light.resultAt((await light.ask(labour(hours))).seq);
   expect(heavy.heard.filter(isFinal)).toEqual([]);
 });

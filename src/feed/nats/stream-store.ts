@@ -1,4 +1,4 @@
-import { JetStreamApiError, type JsMsg } from "@nats-io/jetstream";
+import { JetStreamApiError, type StoredMsg } from "@nats-io/jetstream";
 import { headers } from "@nats-io/transport-node";
 import { InputError } from "../../model/errors.js";
 import { OutcomeUnknown } from "../errors.js";
@@ -15,8 +15,7 @@ const Header = {
   /** Of a snapshot: the last stream sequence that it covers. */
   covers: "Lptrack-Covers",
 };
-const READ_AHEAD_BYTES = 16 * 2 ** 20;
-const LONGEST_SILENCE_MS = 10_000;
+const MOST_STRETCHES = 16;
 
 /**
  * A feed's journal on one subject of a JetStream stream.
@@ -112,40 +111,53 @@ export class StreamStore implements JournalStore {
     const assemblies: Record<Kind, Assembly> = { fence: new Assembly(), log: new Assembly(), snapshot: new Assembly() };
     const snapshot: Part[] = [];
     let logs: { seq: number; bytes: Uint8Array }[] = [];
-    for await (const { seq, data, headers: fields } of this.messagesThrough(sequence)) {
-      checkVersion(fields?.get(Header.version));
-      const kind = fields?.get(Header.kind) as Kind;
-      const bytes = assemblies[kind].add(fields?.get(Header.piece) as string, data);
+    for (const { seq, data, header: fields } of await this.messagesThrough(sequence)) {
+      checkVersion(fields.get(Header.version));
+      const kind = fields.get(Header.kind) as Kind;
+      const bytes = assemblies[kind].add(fields.get(Header.piece) as string, data);
       if (bytes && kind === "log") logs.push({ seq, bytes });
       if (bytes && kind === "snapshot") {
         snapshot[0] = { source: `the snapshot on ${this.subject}`, bytes };
-        logs = logs.filter((log) => log.seq > Number(fields?.get(Header.covers)));
+        logs = logs.filter((log) => log.seq > Number(fields.get(Header.covers)));
       }
     }
     return [...snapshot, { source: this.subject, bytes: Buffer.concat(logs.map((log) => log.bytes)) }];
   }
 
-  private async *messagesThrough(sequence: number): AsyncGenerator<JsMsg> {
-    const { js, stream } = this.session;
-    const consumer = await js.consumers.get(stream, { filter_subjects: this.subject });
-    const messages = await consumer.consume({ max_bytes: READ_AHEAD_BYTES });
-    const silence = setTimeout(() => messages.stop(), LONGEST_SILENCE_MS);
-    try {
-      for await (const message of messages) {
-        if (message.seq > sequence) break;
-        silence.refresh();
-        yield message;
-        if (message.seq === sequence) return;
-      }
-      throw new Error(`${this.subject} could not be read to its end`);
-    } finally {
-      clearTimeout(silence);
-      consumer.delete().catch(() => {});
+  /**
+   * Asks the stream's leader for each message, walking several stretches at once. A consumer would be quicker, but
+   * NATS may place one on a server that has just died or lags behind, which is when a journal is most needed.
+   */
+  private async messagesThrough(last: number): Promise<StoredMsg[]> {
+    const first = await this.messageFrom(1);
+    const span = last - first.seq;
+    const count = Math.min(MOST_STRETCHES, Math.ceil(span / MOST_STRETCHES));
+    const border = (k: number) => first.seq + Math.round((span * k) / count);
+    const stretches = Array.from({ length: count }, (_, k) => this.messagesBetween(border(k), border(k + 1)));
+    const messages = [first, ...(await Promise.all(stretches)).flat()];
+    if (messages.at(-1)?.seq !== last) throw new Error(`${this.subject} has lost its message ${last}`);
+    return messages;
+  }
+
+  private async messagesBetween(after: number, through: number): Promise<StoredMsg[]> {
+    const messages: StoredMsg[] = [];
+    for (let seq = after; seq < through; ) {
+      const message = await this.messageFrom(seq + 1);
+      seq = message.seq;
+      if (seq <= through) messages.push(message);
     }
+    return messages;
+  }
+
+  private async messageFrom(seq: number): Promise<StoredMsg> {
+    const query = { seq, next_by_subj: this.subject };
+    const message = await this.session.manager.streams.getMessage(this.session.stream, query);
+    if (!message) throw new Error(`${this.subject} has lost its messages from ${seq} on`);
+    return message;
   }
 }
 
-function checkVersion(version: string | undefined): void {
+function checkVersion(version: string): void {
   if (version === String(JOURNAL_VERSION)) return;
   throw new InputError("bad-version", `the journal in NATS has version ${version || "none"}, not ${JOURNAL_VERSION}`);
 }
