@@ -24,8 +24,8 @@ export interface SparseKernel {
   ): number;
   /** x[target] -= value × x[source], for each entry in turn. */
   stream(target: At, source: At, value: At, from: number, to: number, direction: number, x: At): void;
-  /** Lists the nonzeros anew, and zeroes the noise. */
-  relist(x: At, size: number, listed: At): number;
+  /** Lists the nonzeros anew, zeroes the noise, and scales unless `factor` is 0. The entry after the last must be zero. */
+  relist(x: At, size: number, listed: At, factor: At): number;
   scale(x: At, listed: At, count: number, factor: At): void;
   clear(x: At, listed: At, count: number, size: number): void;
   copy(x: At, listed: At, count: number, toX: At, toListed: At): void;
@@ -44,6 +44,8 @@ export interface SparseKernel {
   ): number;
   /** Packs the products of the listed lines with x. */
   dotLines(start: At, end: At, index: At, value: At, lines: At, count: number, x: At, toIndex: At, toValue: At): number;
+  denseDot(a: At, b: At, count: number): number;
+  denseCopy(from: At, count: number, to: At): void;
   countEntries(start: At, end: At, lines: At, count: number): number;
   /** An empty x becomes the sum of factor[line] × line over the listed lines. */
   combineLines(

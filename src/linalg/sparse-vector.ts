@@ -43,9 +43,9 @@ export class SparseVector {
     this.heap.sparse.scale(this.value.byteOffset, this.index.byteOffset, this.count, factors.byteOffset);
   }
 
-  /** Lists the nonzeros among the first `size` entries anew, dropping noise. */
-  relist(size: number): void {
-    this.count = this.heap.sparse.relist(this.value.byteOffset, size, this.index.byteOffset);
+  /** Lists the nonzeros among the first `size` entries anew, dropping noise, and scales them if asked. */
+  relist(size: number, factors = NO_FLOATS): void {
+    this.count = this.heap.sparse.relist(this.value.byteOffset, size, this.index.byteOffset, factors.byteOffset);
   }
 
   squaredNorm(): number {

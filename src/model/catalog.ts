@@ -37,6 +37,7 @@ export class Catalog {
   private cachedNames: readonly string[] | undefined = undefined;
   private placeOf = NO_INTS;
   private placesKnown = false;
+  private inSlotOrder = true;
 
   constructor(private readonly storage: Storage) {}
 
@@ -71,6 +72,7 @@ export class Catalog {
   fill(slot: number, name: string): void {
     this.slots.set(name, slot);
     this.nameAt[slot] = name;
+    if (slot !== this.count) this.inSlotOrder = false;
     this.order[this.count++] = slot;
     this.cachedNames = undefined;
     this.placesKnown = false;
@@ -96,6 +98,7 @@ export class Catalog {
       for (let k = 0, kept = 0; k < count; k++) if (this.nameAt[order[k]] !== undefined) order[kept++] = order[k];
     }
     this.count -= slots.length;
+    this.inSlotOrder = false;
     this.cachedNames = undefined;
     this.placesKnown = false;
   }
@@ -113,6 +116,7 @@ export class Catalog {
   /** A fresh array of `bySlot`'s values in the users' order. */
   inOrder(bySlot: Float64Array): Float64Array {
     const { order, count } = this;
+    if (this.inSlotOrder) return bySlot.slice(0, count);
     const values = new Float64Array(count);
     for (let k = 0; k < count; k++) values[k] = bySlot[order[k]];
     return values;

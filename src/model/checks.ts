@@ -7,7 +7,7 @@ export type Fields = Record<string, unknown>;
 export function isRecord(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   // Arrays, Maps, Sets and typed arrays would otherwise pass as objects with nothing in them.
-  return !(Symbol.iterator in value);
+  return value.constructor === Object || !(Symbol.iterator in value);
 }
 
 export const isFiniteNumber = Number.isFinite as (value: unknown) => value is number;

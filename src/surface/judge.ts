@@ -104,7 +104,7 @@ export class Judge {
     const point = search.readPoint();
     this.feasibility.image = search.image;
     if (!this.feasibility.holds(point, standard)) return false;
-    this.objective = model.objectiveAt(point);
+    this.objective = this.feasibility.objectiveAt(point);
     this.refuge.remember(point);
     if (claim === "unbounded")
       return NOISE_LEVELS.some((noise) => provesUnbounded(model, search.readRay(noise), standard));
@@ -130,11 +130,11 @@ export class Judge {
 
   /** The budget has ended. The walker's multipliers give a bound only if they are `current`. */
   private settleForLess(current: boolean): Status {
-    const { search, model } = this;
+    const { search } = this;
     const point = search.readPoint();
     this.feasibility.image = search.image;
     const feasible = this.refuge.improve(point);
-    this.objective = model.objectiveAt(point);
+    this.objective = this.feasibility.objectiveAt(point);
     if (feasible) this.refuge.remember(point);
     if (current && this.duality.bound(search.readDuals(), point, STRICT)) {
       this.bound = feasible ? this.boundAtLeastObjective() : this.duality.limit;

@@ -29,7 +29,7 @@ export class Refuge {
   remember(point: Float64Array): void {
     this.fit(point.length);
     const { average } = this;
-    this.last.set(point);
+    this.heap.sparse.denseCopy(point.byteOffset, point.length, this.last.byteOffset);
     if (this.remembered++ % AVERAGE_EVERY !== 0) return;
     const share = Math.max(AVERAGE_SHARE, AVERAGE_EVERY / (this.remembered - 1 + AVERAGE_EVERY));
     for (let j = 0; j < point.length; j++) average[j] += share * (point[j] - average[j]);
@@ -41,7 +41,7 @@ export class Refuge {
     this.fit(point.length);
     const { candidate } = this;
     const gain = (to: Float64Array): number =>
-      (model.sense === "max" ? 1 : -1) * (model.objectiveAt(to) - model.objectiveAt(point));
+      (model.sense === "max" ? 1 : -1) * (feasibility.objectiveAt(to) - feasibility.objectiveAt(point));
     if (feasibility.holds(point, STRICT)) {
       this.clamp(this.last, candidate);
       if (this.remembered > 0 && gain(candidate) > 0 && feasibility.holds(candidate, STRICT)) point.set(candidate);
@@ -92,7 +92,7 @@ export class Refuge {
 
   private fit(capacity: number): void {
     if (this.last.length === capacity) return;
-    this.last = resized(this.last, capacity);
+    this.last = this.heap.resized(this.last, capacity);
     this.average = resized(this.average, capacity);
     this.candidate = this.heap.renewed(this.candidate, capacity);
   }

@@ -66,14 +66,22 @@ export function stream(target: Ints, source: Ints, value: Floats, from: i32, to:
   for (let at = from; at !== to; at += direction) x[target[at]] -= value[at] * x[source[at]];
 }
 
-export function relist(x: Floats, size: i32, listed: Ints): i32 {
+export function relist(x: Floats, size: i32, listed: Ints, factor: Floats): i32 {
+  const values = changetype<usize>(x);
+  const factors = changetype<usize>(factor);
+  const noise = f64x2.splat(negligible);
   let count = 0;
-  for (let at = 0; at < size; at++) {
-    // Masks rather than branches: which entries are zero cannot be predicted.
-    const kept = i32(abs(x[at]) > negligible);
-    x[at] = reinterpret<f64>(reinterpret<i64>(x[at]) & -i64(kept));
+  // Two entries at a time, and masks rather than branches: which entries are zero cannot be predicted.
+  for (let at = 0; at < size; at += 2) {
+    let pair = v128.load(values + (at << 3));
+    const kept = f64x2.gt(f64x2.abs(pair), noise);
+    if (factors !== 0) pair = f64x2.mul(pair, v128.load(factors + (at << 3)));
+    v128.store(values + (at << 3), v128.and(pair, kept));
+    const bits = i64x2.bitmask(kept);
     listed[count] = at;
-    count += kept;
+    count += bits & 1;
+    listed[count] = at + 1;
+    count += bits >> 1;
   }
   return count;
 }
@@ -246,4 +254,21 @@ export function multiply(
     if (times === 0) continue;
     for (let at = start[line], stop = end[line]; at < stop; at++) x[index[at]] += times * value[at];
   }
+}
+
+export function denseDot(a: Floats, b: Floats, count: i32): f64 {
+  let sums = f64x2.splat(0);
+  let k = 0;
+  for (; k + 1 < count; k += 2) {
+    sums = f64x2.add(
+      sums,
+      f64x2.mul(v128.load(changetype<usize>(a) + (k << 3)), v128.load(changetype<usize>(b) + (k << 3))),
+    );
+  }
+  const sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+  return k < count ? sum + a[k] * b[k] : sum;
+}
+
+export function denseCopy(from: Floats, count: i32, to: Floats): void {
+  memory.copy(changetype<usize>(to), changetype<usize>(from), usize(count) << 3);
 }

@@ -119,11 +119,11 @@ export class Factors {
     }
     if (startsDense || this.expectsDense(vector)) {
       upper.stream(vector, false);
-      vector.relist(size);
+      vector.relist(size, this.inversePivots);
     } else {
       upper.sweep(vector, false);
+      vector.scale(this.inversePivots);
     }
-    vector.scale(this.inversePivots);
     this.noteDensity(vector);
   }
 

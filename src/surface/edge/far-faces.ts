@@ -1,4 +1,5 @@
 import type { LocalImage } from "../../image/local-image.js";
+import { NO_FLOATS } from "../../linalg/arrays.js";
 import { readEdge, readPoint } from "./readout.js";
 import type { Structure } from "./structure.js";
 import type { Vertex } from "./vertex.js";
@@ -11,9 +12,9 @@ const BATCH = 6;
  * into it, and loses it again once the point has moved on. The factors so stay about the size of the active set.
  */
 export class FarFaces {
-  private point = new Float64Array(0);
-  private edge = new Float64Array(0);
-  private clearances = new Float64Array(0);
+  private point = NO_FLOATS;
+  private edge = NO_FLOATS;
+  private clearances = NO_FLOATS;
 
   constructor(
     private readonly vertex: Vertex,
@@ -84,7 +85,7 @@ export class FarFaces {
   private currentPoint(): Float64Array {
     const capacity = this.vertex.lp.model.variables.min.length;
     if (this.point.length < capacity) {
-      this.point = new Float64Array(capacity);
+      this.point = this.vertex.lp.heap.renewed(this.point, capacity);
       this.edge = new Float64Array(capacity);
     }
     readPoint(this.vertex, this.point);

@@ -1,40 +1,43 @@
 /** The vertex in the user's units, by slot. */
 import type { PackedVector } from "../../linalg/sparse-vector.js";
-import { LOOSE, type Vertex } from "./vertex.js";
+import type { Vertex } from "./vertex.js";
 
 /** A value this close to its bound, in scaled units, is reported on it. */
 const SNAP = 1e-13;
 
-export function readPoint({ lp, x }: Vertex, point: Float64Array): void {
+/** `point` is on the heap. */
+export function readPoint({ lp, x, kernel }: Vertex, point: Float64Array): void {
   const { columnOf, variableScale, min, max } = lp;
   const count = Math.min(columnOf.length, lp.model.variables.slotCount);
-  for (let variable = 0; variable < count; variable++) {
-    const column = columnOf[variable];
-    let value = 0;
-    if (column >= 0) {
-      value = x[column];
-      if (Math.abs(value - min[column]) < SNAP) value = min[column];
-      else if (Math.abs(value - max[column]) < SNAP) value = max[column];
-    }
-    // Adding zero turns -0 into 0.
-    point[variable] = value * variableScale[variable] + 0;
-  }
+  kernel.readPoint(
+    columnOf.byteOffset,
+    variableScale.byteOffset,
+    count,
+    x.byteOffset,
+    min.byteOffset,
+    max.byteOffset,
+    SNAP,
+    point.byteOffset,
+  );
 }
 
-/** The change of the user's objective per unit of each constraint's bound, where it is not zero. */
-export function readDuals({ lp, cost, reduced, side }: Vertex, duals: PackedVector): void {
-  const { slack, constraintAt, rowScale, costScale, rowCount } = lp;
-  const { index, value } = duals;
-  let count = 0;
-  for (let row = 0; row < rowCount; row++) {
-    const multiplier = cost[slack[row]] - reduced[slack[row]];
-    if (multiplier === 0 || constraintAt[row] < 0) continue;
-    // Within the tolerance a multiplier may have the wrong sign for its face. The proof does better without it.
-    if (side[slack[row]] === LOOSE || side[slack[row]] * multiplier > 0) continue;
-    index[count] = constraintAt[row];
-    value[count++] = (multiplier * rowScale[row]) / costScale;
-  }
-  duals.count = count;
+/**
+ * The change of the user's objective per unit of each constraint's bound, where it is not zero. Within the tolerance a
+ * multiplier may have the wrong sign for its face; the proof does better without it.
+ */
+export function readDuals({ lp, cost, reduced, side, kernel }: Vertex, duals: PackedVector): void {
+  duals.count = kernel.readDuals(
+    lp.slack.byteOffset,
+    lp.constraintAt.byteOffset,
+    lp.rowScale.byteOffset,
+    lp.rowCount,
+    1 / lp.costScale,
+    cost.byteOffset,
+    reduced.byteOffset,
+    side.byteOffset,
+    duals.index.byteOffset,
+    duals.value.byteOffset,
+  );
 }
 
 /** The last solved row of B⁻¹, times `sign`, without entries below `noise` times its largest. */

@@ -75,6 +75,21 @@ export interface StepKernel {
     reach: number,
     positions: At,
   ): number;
+  /** point = x in the user's units, by slot. A value within `snap` of a bound is put on it. */
+  readPoint(columnOf: At, scale: At, count: number, x: At, min: At, max: At, snap: number, point: At): void;
+  /** Packs the multipliers by constraint slot, without those that have the wrong sign for their face. */
+  readDuals(
+    slack: At,
+    constraintAt: At,
+    rowScale: At,
+    rows: number,
+    unit: number,
+    cost: At,
+    reduced: At,
+    side: At,
+    index: At,
+    value: At,
+  ): number;
   /** Keeps only the columns that are beyond a bound, with the deepest for its weight first. */
   chooseLeaving(sunk: At, place: At, count: number, x: At, min: At, max: At, weight: At, tolerance: number): number;
   /** Keeps only the columns whose edge rises, with the steepest for its weight first. */

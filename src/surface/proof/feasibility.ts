@@ -44,6 +44,11 @@ export class Feasibility {
     return row < 0;
   }
 
+  objectiveAt(point: Float64Array): number {
+    const { offset, variables } = this.model;
+    return offset + this.heap.sparse.denseDot(variables.cost.byteOffset, point.byteOffset, variables.slotCount);
+  }
+
   /** A · vector by constraint slot, good until the next call. */
   activities(vector: Float64Array): Float64Array {
     if (this.image) return this.image.products(vector);

@@ -222,3 +222,55 @@ function putFirst(members: Ints, place: Ints, at: i32, count: i32): void {
   members[0] = chosen;
   place[chosen] = 1;
 }
+
+export function readPoint(
+  columnOf: Ints,
+  scale: Floats,
+  count: i32,
+  x: Floats,
+  low: Floats,
+  high: Floats,
+  snap: f64,
+  point: Floats,
+): void {
+  for (let variable = 0; variable < count; variable++) {
+    const column = columnOf[variable];
+    let value: f64 = 0;
+    if (column >= 0) {
+      const nearLow = abs(x[column] - low[column]) < snap;
+      const nearHigh = abs(x[column] - high[column]) < snap;
+      const source = select(
+        changetype<usize>(low),
+        select(changetype<usize>(high), changetype<usize>(x), nearHigh),
+        nearLow,
+      );
+      value = changetype<Floats>(source)[column];
+    }
+    // Adding zero turns -0 into 0.
+    point[variable] = value * scale[variable] + 0;
+  }
+}
+
+export function readDuals(
+  slack: Ints,
+  constraintAt: Ints,
+  rowScale: Floats,
+  rows: i32,
+  unit: f64,
+  cost: Floats,
+  reduced: Floats,
+  side: Ints,
+  index: Ints,
+  value: Floats,
+): i32 {
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    const column = slack[row];
+    const multiplier = cost[column] - reduced[column];
+    const wrongSign = i32(side[column] === LOOSE) | i32(f64(side[column]) * multiplier > 0);
+    index[count] = constraintAt[row];
+    value[count] = multiplier * rowScale[row] * unit;
+    count += i32(multiplier !== 0) & i32(constraintAt[row] >= 0) & ~wrongSign;
+  }
+  return count;
+}
