@@ -57,6 +57,23 @@ test("it writes out the conflict of an infeasible model, and the ray of an unbou
   expect(await page.locator(".conflict").isVisible()).toBe(false);
 });
 
+test("it tells of an update that got no answer, until the next one has", async () => {
+  const { url, feed } = await serve();
+  const { page, shows } = await open(url);
+  // No sound model makes the solver give up, so the fault is slipped in between the server and the page.
+  const routes = [];
+  await page.routeWebSocket(/feeds/, (route) => routes.push(route) && route.connectToServer());
+  await page.reload();
+  await shows(".status .value", "optimal");
+  const fault = { type: "fault", seq: 0, code: "numerical", message: "no answer could be proved" };
+  for (const route of routes) route.send(JSON.stringify(fault));
+  await shows(".status .value", "no answer");
+  await shows(".fault", fault.message);
+  await feed.publish({ offset: 1 });
+  await shows(".status .value", "optimal");
+  await shows(".fault", "");
+});
+
 test("it lists the feeds, keeps the choice in its address, and sees them come and go", async () => {
   const other = { ...PLANT, name: "other", variables: { x: { min: 15 }, y: {} } };
   const { url, server } = await serve({ default: PLANT, "a&b #1": other });

@@ -2,7 +2,7 @@ import type { SurfaceImage } from "../../model/messages.js";
 import { colour, mix } from "../views/theme.js";
 
 const PIXELS = 144;
-const OPACITY = 175;
+const OPACITY = 140;
 /** How quickly the veil thickens across its edge. */
 const SHARPNESS = 5;
 

@@ -23,7 +23,8 @@ interface Subject {
 /** A bar that changes one cost or bound at a time, and leaves the page in view to show the optimum follow. */
 export class Editor {
   private subject: Subject | undefined;
-  private opener: HTMLElement | undefined;
+  /** Where the focus goes back to: the name that was chosen, or if its row has gone, its table's search box. */
+  private waysBack: (HTMLElement | null | undefined)[] = [];
   private readonly undo: HTMLButtonElement;
 
   constructor(
@@ -37,7 +38,8 @@ export class Editor {
   }
 
   open(kind: Kind, name: string): void {
-    this.opener = document.activeElement as HTMLElement;
+    const opener = document.activeElement as HTMLElement | null;
+    this.waysBack = [opener, opener?.closest(".card")?.querySelector<HTMLElement>("[type=search]")];
     this.subject = { kind, name, fields: [], original: {} };
     this.session.wish({ model: true });
     setText(find(this.root, ".kind"), kind === "variables" ? "Variable" : "Constraint");
@@ -139,6 +141,6 @@ export class Editor {
   private close(): void {
     this.subject = undefined;
     this.root.hidden = true;
-    this.opener?.focus();
+    this.waysBack.find((way) => way?.checkVisibility())?.focus();
   }
 }
