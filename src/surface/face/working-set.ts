@@ -9,6 +9,8 @@ import { Faces, type Side } from "./faces.js";
 const DEPENDENT = 1e-13;
 /** Relative to its largest term, how far a held constraint may be from its bound and still be held. */
 const DRIFT = 1e-9;
+/** Rounding in Q grows as the root of the number of changes. After this many it is a tenth of `DEPENDENT`. */
+const LIFETIME = 5000;
 /** A free variable this near to a bound is reported at it. */
 const ROUNDING = 1e-14;
 
@@ -33,6 +35,8 @@ export class WorkingSet {
   /** How far `review` has come: first through the held rows from the last one down, then through the variables. */
   private rowsToReview = 0;
   private variablesToReview = 0;
+  /** Faces let go of since the factorization was new. */
+  private wear = 0;
 
   constructor(
     readonly model: Model,
@@ -50,6 +54,7 @@ export class WorkingSet {
     const { bounds, rows } = this;
     const { variables, constraints } = this.model;
     this.fit();
+    if (this.wear > LIFETIME + 10 * variables.count) this.forget();
     for (let k = 0; k < constraints.changedCount; k++) {
       const row = constraints.changedSlots[k];
       if (!(constraints.changes[row] & (Change.identity | Change.terms))) continue;
@@ -118,6 +123,7 @@ export class WorkingSet {
   }
 
   release(faces: Faces, slot: number): void {
+    this.wear++;
     faces.side[slot] = faces.multiplier[slot] = 0;
     if (faces === this.rows) this.removeColumn(slot);
     else this.addRow(slot);
@@ -131,6 +137,7 @@ export class WorkingSet {
     }
     this.freeVariables.length = this.heldRows.length = 0;
     this.qr.clear();
+    this.wear = 0;
     this.startReview();
   }
 

@@ -103,6 +103,15 @@ describe("face", () => {
     expect(later / updates.length).toBeLessThan(5);
   });
 
+  it("renews its factorization now and then in a long run, and goes on as before", () => {
+    const clear = vi.spyOn(UpdatedQr.prototype, "clear");
+    const totals = followBesideEdge(generate("polytope", { dimension: 6, faces: 40, turn: 2, updates: 1200 }), {
+      method,
+    });
+    expect([totals.recoveries, clear.mock.calls.length]).toEqual([0, 1]);
+    clear.mockRestore();
+  });
+
   it("stops after each change of the factorization once its time is up, and resumes to the same optimum", () => {
     const [model] = generate("drift", { variables: 60, constraints: 40 });
     const solver = new Solver(model, { method });
