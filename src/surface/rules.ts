@@ -13,11 +13,6 @@ export type Rule = Exclude<Method, "auto">;
 /** From here on a model is tall and dense enough for `face` to reach the top first. */
 const LONG_CLIMB = { variables: 10, rowsPerVariable: 3, density: 0.15 };
 
-/** The rule that `auto` stands for. */
-export function chooseMethod(_model: Model): Rule {
-  return "edge";
-}
-
 /**
  * The rule with which `auto` solves its first model; `edge` takes all updates, being the faster for small changes.
  * `face` wins the long first climb of a dense polytope. There is none where costs pull most variables to a bound: the walker

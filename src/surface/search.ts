@@ -18,6 +18,8 @@ export type Claim = "optimal" | "infeasible" | "unbounded" | "paused" | "stalled
 
 export interface SearchOptions {
   rule: Rule;
+  /** The rule is for the first model alone, and `edge` follows its changes. */
+  opensOnly?: boolean;
   network?: Network | undefined;
   shareScan?: ShareScan | undefined;
 }
@@ -100,6 +102,11 @@ export class Search {
     if (model.variables.changedCount + model.constraints.changedCount === 0 && model.sense === this.senseSeen)
       return true;
     this.walkerOnly = false;
+    if (this.climber && this.options.opensOnly) {
+      this.handBack();
+      this.climber = undefined;
+      this.options.rule = "edge";
+    }
     if (this.climbing && this.facesHaveChanged()) this.handBack();
     if (this.hasOutgrownItsPlan()) {
       this.readPoint();

@@ -17,7 +17,7 @@ import {
 } from "./options.js";
 import { Path } from "./path.js";
 import { STRICT } from "./proof/standard.js";
-import { checkNetwork, chooseMethod } from "./rules.js";
+import { checkNetwork, chooseOpening } from "./rules.js";
 import { Search } from "./search.js";
 import type { Solution } from "./solution.js";
 
@@ -52,8 +52,8 @@ export class Solver {
     if (method === "neural" && network) checkNetwork(network, this.model);
     this.options = { ...options };
     this.budget = new Budget(options.clock ?? now);
-    const rule = method === "auto" ? chooseMethod(this.model) : method;
-    this.search = new Search(this.model, heap, { rule, network, shareScan });
+    const rule = method === "auto" ? chooseOpening(this.model) : method;
+    this.search = new Search(this.model, heap, { rule, opensOnly: method === "auto", network, shareScan });
     this.judge = new Judge(this.model, heap, this.search);
     if (start === undefined) return;
     const { point } = this.search;

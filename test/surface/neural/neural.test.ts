@@ -84,6 +84,11 @@ describe("neural", () => {
     expect([steps > 0, networkSteps]).toEqual([true, 0]);
   });
 
+  it("refuses an image network that is for another number of variables", async () => {
+    const [[model], network] = [turning(4), await loadNetwork("lattice-3")];
+    expect(() => new Solver(model, { method, network })).toThrow("is for 3 variables and the model has 4");
+  });
+
   it("leaves the steps to face while an image network's dimension is not the model's", async () => {
     const [model, turn] = turning(3);
     const solver = new Solver(model, { method, network: await loadNetwork("lattice-3") });
