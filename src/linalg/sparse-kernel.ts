@@ -42,8 +42,8 @@ export interface SparseKernel {
     listed: At,
     count: number,
   ): number;
-  /** Packs the products of the listed lines with x. */
-  dotLines(start: At, end: At, index: At, value: At, lines: At, count: number, x: At, toIndex: At, toValue: At): number;
+  /** An empty x gets, at each listed line, that line's product with `factor`. */
+  dotLines(start: At, end: At, index: At, value: At, lines: At, count: number, factor: At, x: At, listed: At): number;
   denseDot(a: At, b: At, count: number): number;
   denseCopy(from: At, count: number, to: At): void;
   countEntries(start: At, end: At, lines: At, count: number): number;
@@ -59,8 +59,9 @@ export interface SparseKernel {
     x: At,
     listed: At,
   ): number;
-  /** Empties x, packing the entries at which `wanted` is not zero. */
-  drainInto(x: At, listed: At, count: number, wanted: At, index: At, value: At): number;
+  /** Zeroes the noise, and the entries at which `wanted` is zero. */
+  keepOnly(x: At, listed: At, count: number, wanted: At): number;
+  clearAt(x: At, index: At, count: number): void;
   /** x = the sum of factor[line] × line over the first `count` lines. */
   multiply(start: At, end: At, index: At, value: At, factor: At, count: number, x: At, size: number): void;
 }

@@ -92,7 +92,7 @@ export function scale(x: Floats, listed: Ints, count: i32, factor: Floats): void
 
 export function clear(x: Floats, listed: Ints, count: i32, size: i32): void {
   if (count > 32 && 16 * count > size) memory.fill(changetype<usize>(x), 0, usize(size) << 3);
-  else for (let k = 0; k < count; k++) x[listed[k]] = 0;
+  else clearAt(x, listed, count);
 }
 
 export function copy(x: Floats, listed: Ints, count: i32, toX: Floats, toListed: Ints): void {
@@ -182,19 +182,25 @@ export function dotLines(
   value: Floats,
   lines: Ints,
   count: i32,
+  factor: Floats,
   x: Floats,
-  toIndex: Ints,
-  toValue: Floats,
+  listed: Ints,
 ): i32 {
   let kept = 0;
   for (let k = 0; k < count; k++) {
     const line = lines[k];
     let sum: f64 = 0;
-    for (let at = start[line], stop = end[line]; at < stop; at++) sum += value[at] * x[index[at]];
-    toIndex[kept] = line;
-    toValue[kept] = sum;
-    kept += i32(abs(sum) > negligible);
+    for (let at = start[line], stop = end[line]; at < stop; at++) sum += value[at] * factor[index[at]];
+    listed[kept] = line;
+    kept += inline.always(storeUnlessNoise(x, line, sum, 1));
   }
+  return kept;
+}
+
+/** Returns 1 if it stored the value, and 0 if it stored zero. */
+function storeUnlessNoise(x: Floats, at: i32, value: f64, wanted: i32): i32 {
+  const kept = i32(abs(value) > negligible) & wanted;
+  x[at] = reinterpret<f64>(reinterpret<i64>(value) & -i64(kept));
   return kept;
 }
 
@@ -226,16 +232,18 @@ export function combineLines(
   return found;
 }
 
-export function drainInto(x: Floats, listed: Ints, count: i32, wanted: Ints, index: Ints, value: Floats): i32 {
+export function keepOnly(x: Floats, listed: Ints, count: i32, wanted: Ints): i32 {
   let kept = 0;
   for (let k = 0; k < count; k++) {
     const at = listed[k];
-    index[kept] = at;
-    value[kept] = x[at];
-    kept += i32(abs(x[at]) > negligible) & i32(wanted[at] !== 0);
-    x[at] = 0;
+    listed[kept] = at;
+    kept += inline.always(storeUnlessNoise(x, at, x[at], i32(wanted[at] !== 0)));
   }
   return kept;
+}
+
+export function clearAt(x: Floats, index: Ints, count: i32): void {
+  for (let k = 0; k < count; k++) x[index[k]] = 0;
 }
 
 export function multiply(
@@ -252,7 +260,13 @@ export function multiply(
   for (let line = 0; line < count; line++) {
     const times = factor[line];
     if (times === 0) continue;
-    for (let at = start[line], stop = end[line]; at < stop; at++) x[index[at]] += times * value[at];
+    let at = start[line];
+    const stop = end[line];
+    for (; at + 1 < stop; at += 2) {
+      x[index[at]] += times * value[at];
+      x[index[at + 1]] += times * value[at + 1];
+    }
+    if (at < stop) x[index[at]] += times * value[at];
   }
 }
 

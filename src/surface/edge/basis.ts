@@ -1,7 +1,7 @@
 import { NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
-import { PackedVector, SparseVector } from "../../linalg/sparse-vector.js";
+import { SparseVector } from "../../linalg/sparse-vector.js";
 import type { WorkingModel } from "./working-model.js";
 
 /**
@@ -23,18 +23,18 @@ export class Basis {
   /** After `solveRow`: a row of B⁻¹. */
   readonly inverseRow: SparseVector;
   /** After `price`: a combination of the rows, on the nonbasic columns. */
-  readonly pivotRow: PackedVector;
+  readonly pivotRow: SparseVector;
 
+  /** The entries of B at the last factorization. */
+  private basicEntries = 0;
   private candidates = NO_INTS;
-  private readonly priced: SparseVector;
 
   constructor(private readonly lp: WorkingModel) {
     this.factors = new Factors(lp.heap);
     this.nonbasic = new IndexSet(lp.heap);
     this.column = new SparseVector(lp.heap);
     this.inverseRow = new SparseVector(lp.heap);
-    this.pivotRow = new PackedVector(lp.heap);
-    this.priced = new SparseVector(lp.heap);
+    this.pivotRow = new SparseVector(lp.heap);
   }
 
   resize(rows: number, columns: number): void {
@@ -45,7 +45,7 @@ export class Basis {
     if (columns > this.position.length) {
       this.position = this.lp.heap.resized(this.position, columns, -1);
       this.candidates = this.lp.heap.resized(this.candidates, columns);
-      for (const part of [this.nonbasic, this.pivotRow, this.priced]) part.resize(columns);
+      for (const part of [this.nonbasic, this.pivotRow]) part.resize(columns);
     }
   }
 
@@ -87,19 +87,59 @@ export class Basis {
     this.factors.solveTransposed(this.inverseRow, true);
   }
 
-  /** pivotRow = multipliers · A, by whichever of rows and columns has fewer entries to read. */
+  /** pivotRow = multipliers · A, in whichever way has the least to read. */
   price(multipliers: SparseVector): void {
-    const { matrix, columnCount, heap } = this.lp;
-    const { start, end } = matrix.rows;
-    const byRows = heap.sparse.countEntries(
-      start.byteOffset,
-      end.byteOffset,
-      multipliers.index.byteOffset,
-      multipliers.count,
-    );
-    const byColumns = this.nonbasic.count * (2 + matrix.entryCount / columnCount);
-    if (3 * byRows < byColumns) this.priceByRows(multipliers);
-    else this.priceByColumns(multipliers.value);
+    const { lp, nonbasic, pivotRow } = this;
+    const { rows, columns, entryCount } = lp.matrix;
+    const { sparse } = lp.heap;
+    const { count } = multipliers;
+    const [factors, factorList] = [multipliers.value.byteOffset, multipliers.index.byteOffset];
+    const [sums, sumList] = [pivotRow.value.byteOffset, pivotRow.index.byteOffset];
+    const entries = sparse.countEntries(rows.start.byteOffset, rows.end.byteOffset, factorList, count);
+    const bySparseRows = 3 * entries + 4 * count;
+    const byDenseRows = entries + 4 * count + lp.rowCount + 0.6 * lp.columnCount;
+    const byColumns = 4 * nonbasic.count + entryCount - this.basicEntries;
+    const { start, end, index, value } = byColumns < Math.min(bySparseRows, byDenseRows) ? columns : rows;
+    pivotRow.clear();
+    if (start === columns.start) {
+      pivotRow.count = sparse.dotLines(
+        start.byteOffset,
+        end.byteOffset,
+        index.byteOffset,
+        value.byteOffset,
+        nonbasic.members.byteOffset,
+        nonbasic.count,
+        factors,
+        sums,
+        sumList,
+      );
+    } else if (bySparseRows < byDenseRows) {
+      const touched = sparse.combineLines(
+        start.byteOffset,
+        end.byteOffset,
+        index.byteOffset,
+        value.byteOffset,
+        factorList,
+        count,
+        factors,
+        sums,
+        sumList,
+      );
+      pivotRow.count = sparse.keepOnly(sums, sumList, touched, nonbasic.place.byteOffset);
+    } else {
+      sparse.multiply(
+        start.byteOffset,
+        end.byteOffset,
+        index.byteOffset,
+        value.byteOffset,
+        factors,
+        lp.rowCount,
+        sums,
+        0,
+      );
+      sparse.clearAt(sums, this.head.byteOffset, lp.rowCount);
+      pivotRow.relist(lp.columnCount);
+    }
   }
 
   /** Swaps the last solved column for the one at the last solved row. */
@@ -108,49 +148,6 @@ export class Basis {
     this.setNonbasic(this.head[position]);
     this.setBasic(entering, position);
     if (this.factors.isFull) this.stale = true;
-  }
-
-  private priceByRows(multipliers: SparseVector): void {
-    const { start, end, index, value } = this.lp.matrix.rows;
-    const { sparse } = this.lp.heap;
-    const { pivotRow } = this;
-    const sums = this.priced.value.byteOffset;
-    const touched = this.priced.index.byteOffset;
-    const count = sparse.combineLines(
-      start.byteOffset,
-      end.byteOffset,
-      index.byteOffset,
-      value.byteOffset,
-      multipliers.index.byteOffset,
-      multipliers.count,
-      multipliers.value.byteOffset,
-      sums,
-      touched,
-    );
-    pivotRow.count = sparse.drainInto(
-      sums,
-      touched,
-      count,
-      this.nonbasic.place.byteOffset,
-      pivotRow.index.byteOffset,
-      pivotRow.value.byteOffset,
-    );
-  }
-
-  private priceByColumns(multipliers: Float64Array): void {
-    const { start, end, index, value } = this.lp.matrix.columns;
-    const { nonbasic, pivotRow } = this;
-    pivotRow.count = this.lp.heap.sparse.dotLines(
-      start.byteOffset,
-      end.byteOffset,
-      index.byteOffset,
-      value.byteOffset,
-      nonbasic.members.byteOffset,
-      nonbasic.count,
-      multipliers.byteOffset,
-      pivotRow.index.byteOffset,
-      pivotRow.value.byteOffset,
-    );
   }
 
   private adoptPivots(count: number, onEvicted: (column: number) => void): void {
@@ -166,6 +163,8 @@ export class Basis {
       }
     }
     for (let row = 0; row < lp.rowCount; row++) if (head[row] < 0) this.setBasic(lp.slack[row], row);
+    const { start, end } = lp.matrix.columns;
+    this.basicEntries = lp.heap.sparse.countEntries(start.byteOffset, end.byteOffset, head.byteOffset, lp.rowCount);
     this.stale = false;
   }
 }

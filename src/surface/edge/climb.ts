@@ -169,7 +169,7 @@ export class Climb {
     const pivot = basis.column.value[position];
     // Devex weights only grow. No edge is longer than its full length, which is at hand for this one.
     const scaled = Math.min(weight[entering], 1 + basis.column.squaredNorm(), LARGEST_WEIGHT) / (pivot * pivot);
-    this.vertex.kernel.updateDevexWeights(index.byteOffset, value.byteOffset, count, scaled, weight.byteOffset);
+    this.vertex.kernel.updateDevexWeights(value.byteOffset, index.byteOffset, count, scaled, weight.byteOffset);
     weight[basis.head[position]] = Math.max(scaled, 1);
     weight[entering] = basis.inverseRow.squaredNorm() / (pivot * pivot);
   }

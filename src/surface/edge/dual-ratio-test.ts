@@ -76,9 +76,10 @@ export class DualRatioTest {
     if (this.columns.length < side.length) this.allocate(side.length);
     const { columns, entries, ratios } = this;
     this.count = kernel.gatherBreakpoints(
-      index.byteOffset,
       value.byteOffset,
+      index.byteOffset,
       count,
+      this.vertex.lp.columnCount,
       direction,
       side.byteOffset,
       reduced.byteOffset,

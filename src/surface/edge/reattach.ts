@@ -133,7 +133,7 @@ export class Reattach {
     const { index, value, count } = vertex.basis.pivotRow;
     const excess = vertex.x[leaving] - bound;
     let size = Math.abs(bound);
-    for (let k = 0; k < count; k++) size += Math.abs(value[k] * vertex.x[index[k]]);
+    for (let k = 0; k < count; k++) size += Math.abs(value[index[k]] * vertex.x[index[k]]);
     const noise = vertex.tolerances.primal * (20 + 0.1 * size);
     if (this.ratioTest.shortfall > noise) {
       this.farkasSign = excess > 0 ? 1 : -1;

@@ -19,9 +19,10 @@ export interface StepKernel {
   ): number;
   /** Reduced costs -= step × pivot row. Those that end with the wrong sign join `rising`. */
   moveReduced(
-    index: At,
-    value: At,
+    row: At,
+    listed: At,
     count: number,
+    columns: number,
     step: number,
     reduced: At,
     side: At,
@@ -43,12 +44,13 @@ export interface StepKernel {
     weight: At,
   ): void;
   /** Raises each weight to square × its entry squared. */
-  updateDevexWeights(index: At, value: At, count: number, square: number, weight: At): void;
+  updateDevexWeights(row: At, listed: At, count: number, square: number, weight: At): void;
   /** Lists the columns that may end a dual step: all up to the first that cannot be flipped, and maybe some more. */
   gatherBreakpoints(
-    index: At,
-    value: At,
+    row: At,
+    listed: At,
     count: number,
+    columns: number,
     direction: number,
     side: At,
     reduced: At,
@@ -56,7 +58,7 @@ export interface StepKernel {
     max: At,
     tolerance: number,
     smallest: number,
-    columns: At,
+    found: At,
     entries: At,
     ratios: At,
   ): number;

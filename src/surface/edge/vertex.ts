@@ -242,9 +242,10 @@ export class Vertex {
     const { index, value, count } = this.basis.pivotRow;
     const { reduced, side, rising } = this;
     rising.count = this.kernel.moveReduced(
-      index.byteOffset,
       value.byteOffset,
+      index.byteOffset,
       count,
+      this.lp.columnCount,
       step,
       reduced.byteOffset,
       side.byteOffset,

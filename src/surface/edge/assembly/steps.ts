@@ -1,5 +1,5 @@
 // AssemblyScript. The loops of a step that run over a whole edge or pivot row; `step-kernel.ts` says what each one does.
-// An edge is held in full by position, with its nonzeros in `listed`. A pivot row is packed.
+// An edge is held in full by position, and a pivot row by column, each with its nonzeros in `listed`.
 
 type Ints = StaticArray<i32>;
 type Floats = StaticArray<f64>;
@@ -44,10 +44,24 @@ export function moveBasics(
   return sunkCount;
 }
 
+function pairAt(values: Floats, at: i32): v128 {
+  return v128.load(changetype<usize>(values) + (at << 3));
+}
+
+function sidesAt(side: Ints, at: i32): v128 {
+  return f64x2.convert_low_i32x4_s(v128.load64_zero(changetype<usize>(side) + (at << 2)));
+}
+
+/** A pivot row this full is read straight through, two columns at a time, rather than by its list. */
+function isFull(count: i32, columns: i32): bool {
+  return 5 * count > columns;
+}
+
 export function moveReduced(
-  index: Ints,
-  value: Floats,
+  row: Floats,
+  listed: Ints,
   count: i32,
+  columns: i32,
   step: f64,
   reduced: Floats,
   side: Ints,
@@ -56,13 +70,30 @@ export function moveReduced(
   place: Ints,
   risingCount: i32,
 ): i32 {
-  for (let k = 0; k < count; k++) {
-    const column = index[k];
-    const moved = reduced[column] - step * value[k];
-    reduced[column] = moved;
-    if (f64(side[column]) * moved < -tolerance || side[column] === LOOSE) {
-      risingCount = inline.always(include(column, rising, place, risingCount));
+  if (!isFull(count, columns)) {
+    for (let k = 0; k < count; k++) {
+      const column = listed[k];
+      reduced[column] -= step * row[column];
+      if (f64(side[column]) * reduced[column] < -tolerance || side[column] === LOOSE) {
+        risingCount = inline.always(include(column, rising, place, risingCount));
+      }
     }
+    return risingCount;
+  }
+  const steps = f64x2.splat(step);
+  const limit = f64x2.splat(-tolerance);
+  const loose = f64x2.splat(LOOSE);
+  for (let column = 0; column < columns; column += 2) {
+    const sides = inline.always(sidesAt(side, column));
+    const moved = f64x2.sub(
+      inline.always(pairAt(reduced, column)),
+      f64x2.mul(steps, inline.always(pairAt(row, column))),
+    );
+    v128.store(changetype<usize>(reduced) + (column << 3), moved);
+    const rises = i64x2.bitmask(v128.or(f64x2.lt(f64x2.mul(sides, moved), limit), f64x2.eq(sides, loose)));
+    if (rises === 0) continue;
+    if (rises & 1) risingCount = inline.always(include(column, rising, place, risingCount));
+    if (rises & 2) risingCount = inline.always(include(column + 1, rising, place, risingCount));
   }
   return risingCount;
 }
@@ -85,16 +116,43 @@ export function updateDualWeights(
   }
 }
 
-export function updateDevexWeights(index: Ints, value: Floats, count: i32, square: f64, weight: Floats): void {
+export function updateDevexWeights(row: Floats, listed: Ints, count: i32, square: f64, weight: Floats): void {
   for (let k = 0; k < count; k++) {
-    weight[index[k]] = inline.always(larger(weight[index[k]], value[k] * value[k] * square));
+    const column = listed[k];
+    weight[column] = inline.always(larger(weight[column], row[column] * row[column] * square));
   }
 }
 
+/** The first column from `from` on whose pair may hold a breakpoint before `wall`, or `columns`. */
+function skipFarBreakpoints(
+  row: Floats,
+  from: i32,
+  columns: i32,
+  direction: f64,
+  side: Ints,
+  reduced: Floats,
+  wall: f64,
+  smallest: f64,
+): i32 {
+  const directions = f64x2.splat(direction);
+  const walls = f64x2.splat(wall);
+  const least = f64x2.splat(smallest);
+  const loose = f64x2.splat(LOOSE);
+  for (let column = from; column < columns; column += 2) {
+    const sides = inline.always(sidesAt(side, column));
+    const size = f64x2.mul(f64x2.mul(directions, sides), inline.always(pairAt(row, column)));
+    const room = f64x2.mul(sides, inline.always(pairAt(reduced, column)));
+    const near = v128.and(f64x2.gt(size, least), f64x2.le(room, f64x2.mul(walls, size)));
+    if (v128.any_true(v128.or(near, f64x2.eq(sides, loose)))) return column;
+  }
+  return columns;
+}
+
 export function gatherBreakpoints(
-  index: Ints,
-  value: Floats,
+  row: Floats,
+  listed: Ints,
   count: i32,
+  columns: i32,
   direction: f64,
   side: Ints,
   reduced: Floats,
@@ -102,26 +160,31 @@ export function gatherBreakpoints(
   high: Floats,
   tolerance: f64,
   smallest: f64,
-  columns: Ints,
+  found: Ints,
   entries: Floats,
   ratios: Floats,
 ): i32 {
+  const full = isFull(count, columns);
+  const end = full ? columns : count;
   let wall = Infinity;
-  let found = 0;
-  for (let k = 0; k < count; k++) {
-    const column = index[k];
+  let foundCount = 0;
+  for (let k = 0; k < end; k++) {
+    if (full && (k & 1) === 0)
+      k = inline.always(skipFarBreakpoints(row, k, end, direction, side, reduced, wall, smallest));
+    if (k === end) break;
+    const column = full ? k : listed[k];
     let way = f64(side[column]);
-    if (side[column] === LOOSE) way = copysign(1.0, direction * value[k]);
-    const size = direction * way * value[k];
+    if (side[column] === LOOSE) way = copysign(1.0, direction * row[column]);
+    const size = direction * way * row[column];
     const room = way * reduced[column];
     // One test rather than two: each is a coin toss, but few columns pass both.
     if ((i32(size > smallest) & i32(room <= wall * size)) === 0) continue;
     if (room + tolerance < wall * size && high[column] - low[column] >= FAR) wall = (room + tolerance) / size;
-    columns[found] = column;
-    entries[found] = value[k];
-    ratios[found++] = room / size;
+    found[foundCount] = column;
+    entries[foundCount] = row[column];
+    ratios[foundCount++] = room / size;
   }
-  return found;
+  return foundCount;
 }
 
 export function gatherBlockers(
