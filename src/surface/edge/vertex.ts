@@ -53,9 +53,9 @@ export class Vertex {
   stale = true;
 
   /** A x, which the basic columns have yet to bring back to zero. */
-  private readonly imbalance: SparseVector;
+  readonly imbalance: SparseVector;
   /** By position: changes of basic costs that the reduced costs do not show yet. */
-  private readonly costChange: SparseVector;
+  readonly costChange: SparseVector;
   private changesSinceRefresh = 0;
 
   constructor(readonly lp: WorkingModel) {
@@ -192,30 +192,64 @@ export class Vertex {
     shifted.clear();
   }
 
-  /** Brings x and the reduced costs up to date with all that was noted. It needs current factors. */
-  settle(): void {
-    if (this.stale || this.changesSinceRefresh > CHANGES_BETWEEN_REFRESHES) this.recompute();
-    if (this.imbalance.count > 0) this.rebalance();
-    if (this.costChange.count > 0) this.reprice();
+  /** Whether x and the reduced costs are due to be computed from the start. */
+  get needsRefresh(): boolean {
+    return this.stale || this.changesSinceRefresh > CHANGES_BETWEEN_REFRESHES;
   }
 
-  /** One round of iterative refinement: it solves for what rounding has left over. */
-  refine(): void {
-    const { lp, x, cost, reduced, imbalance, costChange } = this;
-    const { head } = this.basis;
-    const { rows, columns } = lp.matrix;
-    imbalance.clear();
-    costChange.clear();
-    // The multipliers are the slacks' reduced costs; `imbalance` lends its storage.
-    const multiplier = imbalance.value;
-    for (let row = 0; row < lp.rowCount; row++) multiplier[row] = cost[lp.slack[row]] - reduced[lp.slack[row]];
-    for (let j = 0; j < lp.columnCount; j++) reduced[j] = cost[j] - columns.dot(j, multiplier);
-    for (let position = 0; position < lp.rowCount; position++) {
-      costChange.value[position] = reduced[head[position]];
-      reduced[head[position]] = 0;
+  markFresh(): void {
+    this.stale = false;
+    this.changesSinceRefresh = 0;
+  }
+
+  /** Brings x and the reduced costs up to date with all that was noted. It needs current factors. */
+  settle(): void {
+    const { basis, imbalance, costChange } = this;
+    if (imbalance.count > 0) {
+      basis.factors.solve(imbalance);
+      this.moveBasics(imbalance, 1);
+      imbalance.clear();
+      this.changesSinceRefresh++;
     }
-    for (let row = 0; row < lp.rowCount; row++) imbalance.value[row] = rows.dot(row, x);
-    this.solveAfresh();
+    if (costChange.count > 0) {
+      basis.factors.solveTransposed(costChange);
+      basis.price(costChange);
+      this.moveReduced(1);
+      costChange.clear();
+      this.changesSinceRefresh++;
+    }
+  }
+
+  /** Moves the last solved column to `bound` along its edge, with no change of basis. */
+  slide(column: number, bound: number): void {
+    const step = bound - this.x[column];
+    this.moveBasics(this.basis.column, step);
+    this.x[column] = bound;
+    this.rest(column, bound);
+    if (!(Math.abs(step) < LARGE_CHANGE)) this.stale = true;
+  }
+
+  /**
+   * The step that both walks share, after the entering column, the leaving row and the pivot row are solved: the leaving
+   * column comes to rest on `bound`, and the entering one takes its place.
+   */
+  pivot(entering: number, position: number, bound: number): void {
+    const { basis, x, reduced } = this;
+    const leaving = basis.head[position];
+    const pivot = basis.column.value[position];
+    const step = (x[leaving] - bound) / pivot;
+    const dualStep = reduced[entering] / pivot;
+    if (step !== 0) this.moveBasics(basis.column, step);
+    if (dualStep !== 0) this.moveReduced(dualStep);
+    x[entering] += step;
+    x[leaving] = bound;
+    reduced[entering] = 0;
+    reduced[leaving] = -dualStep;
+    this.side[entering] = HELD;
+    basis.exchange(entering, position);
+    this.rest(leaving, bound);
+    this.sunk.add(entering);
+    if (!(Math.abs(step) < LARGE_CHANGE && Math.abs(dualStep) < LARGE_CHANGE)) this.stale = true;
   }
 
   /** Basic columns -= step × direction, where direction is by position. */
@@ -254,88 +288,5 @@ export class Vertex {
       rising.place.byteOffset,
       rising.count,
     );
-  }
-
-  /** Moves the last solved column to `bound` along its edge, with no change of basis. */
-  slide(column: number, bound: number): void {
-    const step = bound - this.x[column];
-    this.moveBasics(this.basis.column, step);
-    this.x[column] = bound;
-    this.rest(column, bound);
-    if (!(Math.abs(step) < LARGE_CHANGE)) this.stale = true;
-  }
-
-  /**
-   * The step that both walks share, after the entering column, the leaving row and the pivot row are solved: the leaving
-   * column comes to rest on `bound`, and the entering one takes its place.
-   */
-  pivot(entering: number, position: number, bound: number): void {
-    const { basis, x, reduced } = this;
-    const leaving = basis.head[position];
-    const pivot = basis.column.value[position];
-    const step = (x[leaving] - bound) / pivot;
-    const dualStep = reduced[entering] / pivot;
-    if (step !== 0) this.moveBasics(basis.column, step);
-    if (dualStep !== 0) this.moveReduced(dualStep);
-    x[entering] += step;
-    x[leaving] = bound;
-    reduced[entering] = 0;
-    reduced[leaving] = -dualStep;
-    this.side[entering] = HELD;
-    basis.exchange(entering, position);
-    this.rest(leaving, bound);
-    this.sunk.add(entering);
-    if (!(Math.abs(step) < LARGE_CHANGE && Math.abs(dualStep) < LARGE_CHANGE)) this.stale = true;
-  }
-
-  private recompute(): void {
-    const { lp, x, cost, reduced, imbalance, costChange } = this;
-    const { head, nonbasic } = this.basis;
-    imbalance.clear();
-    costChange.clear();
-    for (let position = 0; position < lp.rowCount; position++) {
-      const column = head[position];
-      costChange.value[position] = cost[column];
-      x[column] = reduced[column] = this.side[column] = 0;
-    }
-    for (let k = 0; k < nonbasic.count; k++) {
-      const column = nonbasic.members[k];
-      reduced[column] = cost[column];
-      if (x[column] !== 0) lp.matrix.columns.addTo(column, x[column], imbalance.value);
-    }
-    this.solveAfresh();
-  }
-
-  /** Settles a full imbalance and cost change, and draws up both lists anew. */
-  private solveAfresh(): void {
-    const { rowCount } = this.lp;
-    const { head, nonbasic } = this.basis;
-    this.imbalance.relist(rowCount);
-    this.costChange.relist(rowCount);
-    this.rebalance();
-    this.reprice();
-    this.sunk.clear();
-    this.rising.clear();
-    const { primal, dual } = this.tolerances;
-    for (let k = 0; k < rowCount; k++) if (this.excess(head[k]) > primal) this.sunk.add(head[k]);
-    for (let k = 0; k < nonbasic.count; k++)
-      if (this.slope(nonbasic.members[k]) > dual) this.rising.add(nonbasic.members[k]);
-    this.stale = false;
-    this.changesSinceRefresh = 0;
-  }
-
-  private rebalance(): void {
-    this.basis.factors.solve(this.imbalance);
-    this.moveBasics(this.imbalance, 1);
-    this.imbalance.clear();
-    this.changesSinceRefresh++;
-  }
-
-  private reprice(): void {
-    this.basis.factors.solveTransposed(this.costChange);
-    this.basis.price(this.costChange);
-    this.moveReduced(1);
-    this.costChange.clear();
-    this.changesSinceRefresh++;
   }
 }

@@ -7,6 +7,7 @@ import { FarFaces } from "./far-faces.js";
 import { followChanges, rescaleCosts } from "./follow.js";
 import { ON_BOUND, setUp, standAt } from "./placement.js";
 import { Reattach } from "./reattach.js";
+import { recompute, refine } from "./refresh.js";
 import type { Step } from "./step.js";
 import { Structure } from "./structure.js";
 import { TIGHT, type Tolerances, USUAL } from "./tolerances.js";
@@ -69,8 +70,8 @@ export class Walker {
     const mostTries = 500 + vertex.tolerances.patience * vertex.lp.columnCount;
     for (let first = true; ; first = false) {
       if (!this.keepFactors(budget, 1)) return "paused";
-      vertex.settle();
-      for (; this.refinements > 0; this.refinements--) vertex.refine();
+      this.settle();
+
       const step = this.nextStep(toTop, visit);
       if (step === "done") return toTop ? "optimal" : "attached";
       // A conflict is irreducible if it comes from a basis of the model's own columns.
@@ -88,7 +89,7 @@ export class Walker {
   /** Upkeep that the next update would otherwise soon pay for. */
   prepare(budget: Budget): void {
     if (!this.keepFactors(budget, 0.6)) return;
-    this.vertex.settle();
+    this.settle();
     if (!budget.late()) this.farFaces?.anticipate();
   }
 
@@ -138,6 +139,13 @@ export class Walker {
     this.vertex.basis.factors.setPrecision(tolerances.negligible, tolerances.threshold);
   }
 
+  private settle(): void {
+    const { vertex } = this;
+    if (vertex.needsRefresh) recompute(vertex);
+    else vertex.settle();
+    for (; this.refinements > 0; this.refinements--) refine(vertex);
+  }
+
   private restart(): void {
     this.attached = false;
     this.cleanups = this.tries = 0;
@@ -158,7 +166,7 @@ export class Walker {
     if (!toTop) return "done";
     if (vertex.shifted.count > 0) {
       vertex.restoreCosts();
-      vertex.settle();
+      this.settle();
     }
     const step = climb.step();
     if (step === "moved" || step === "again" || vertex.widened.count === 0 || this.cleanups >= MOST_CLEANUPS)

@@ -71,7 +71,8 @@ export class Duality {
     const { variables, constraints } = this.model;
     this.subtractRows(combination, 1, 0);
     const { reduced, termSizes } = this;
-    let [limit, size] = this.totals;
+    let limit = this.totals[0];
+    let size = this.totals[1];
     const bounded: string[] = [];
     for (let k = 0; k < variables.count; k++) {
       const j = variables.order[k];
