@@ -49,12 +49,12 @@ function timeCalls(scenario: Case) {
 
 async function measure(name: string) {
   const scenario = await loadCase(name, { ...flags, limit: flags.limit ?? 2000 });
-  const solve = timeCalls(scenario);
+  const solve = { new: timeCalls(scenario), warm: timeCalls(scenario) };
   const track = await measureTrack(scenario, { budgetMs: TRACK.budgetMs, rate: flags.rate, warmupMs: 500 });
   return { name: scenario.name, solve, track };
 }
 
-/** Each scenario gets a new process, so that its cold start is cold for the compiler too. */
+/** Each scenario gets a new process, so that its first pass is cold for the compiler too. */
 function measureAlone(name: string): Awaited<ReturnType<typeof measure>> {
   progress(name);
   const args = [...process.execArgv, ...process.argv.slice(1), "--alone", name];
@@ -71,27 +71,21 @@ function report(rows: ReturnType<typeof measureAlone>[]): void {
   const sheet = new Sheet("deadlines");
   const statuses = ["optimal", "no optimum", "feasible", "searching"];
   const tail = ({ latencyMs: { p50, p99, p999, max } }: Measurement): string[] => [p50, p99, p999, max].map(figure);
-  for (const { name, solve } of rows) sheet.wrong(name, solve.faults);
 
-  sheet.say(
-    `Calls of \`solve({ budgetMs: ${SOLVE.budgetMs} })\` in a new process, and the status after each update's first.`,
-  );
-  sheet.table(
-    ["scenario", "calls", "in time", "p50 ms", "p99", "p99.9", "max", ...statuses],
-    rows.map(({ name, solve }) => [
-      name,
-      `${solve.updates}`,
-      percent(solve.inTime, solve.updates),
-      ...tail(solve),
-      ...shares(solve),
-    ]),
-  );
-  const prompt = rows.filter(({ solve }) => solve.inTime >= 0.99 * solve.updates).length;
-  sheet.target(
-    `99% of calls within ${SOLVE.limitMs} ms on each`,
-    `${prompt} of ${rows.length}`,
-    prompt === rows.length,
-  );
+  for (const age of ["new", "warm"] as const) {
+    const runs = rows.map(({ name, solve }) => ({ name, ...solve[age] }));
+    for (const { name, faults } of runs) sheet.wrong(name, faults);
+    sheet.say(
+      `Every \`solve({ budgetMs: ${SOLVE.budgetMs} })\` of a new solver in a ${age} process; the status is at the deadline.`,
+    );
+    sheet.table(
+      ["scenario", "calls", "in time", "p50 ms", "p99", "p99.9", "max", ...statuses],
+      runs.map((run) => [run.name, `${run.updates}`, percent(run.inTime, run.updates), ...tail(run), ...shares(run)]),
+    );
+    const prompt = runs.filter(({ inTime, updates }) => inTime >= 0.99 * updates).length;
+    const goal = `99% of calls within ${SOLVE.limitMs} ms on each, in a ${age} process`;
+    sheet.target(goal, `${prompt} of ${rows.length}`, prompt === rows.length);
+  }
 
   sheet.say(
     `\`track()\` with a budget of ${TRACK.budgetMs} ms at ${flags.rate} updates a second, from due time to first result.`,

@@ -19,7 +19,7 @@ import { benchmark, progress, Sheet } from "./support/sheet.js";
 const CROWD = { scenario: "grid-73", rate: 20, updates: 200 };
 
 const command = addCaseOptions(benchmark("socket", "latency and fan-out over a socket"), ["grid-73", "grid-1354"])
-  .option("--rate <n>", "updates a second", positiveNumber, 200)
+  .option("--rate <n>", "updates a second", positiveNumber, 100)
   .option("--subscribers <n>", "how many listen at once in the second part; 0 leaves it out", integerFrom(0), 1000)
   .parse();
 const flags = command.opts<CaseFlags & { rate: number; subscribers: number; out?: string }>();
@@ -60,7 +60,7 @@ function faultsHeard({ model: first, updates, expected }: Case, frames: Buffer[]
 }
 
 async function compare(name: string) {
-  const scenario = await loadCase(name, flags);
+  const scenario = await loadCase(name, { ...flags, limit: flags.limit ?? 1000 });
   progress(scenario.name);
   const setting = JSON.stringify(rankSettings(scenario, 200)[0]);
   const peer = [...process.execArgv, fileURLToPath(new URL("support/highs-server.ts", import.meta.url)), setting];
