@@ -27,6 +27,8 @@ export interface Services {
 
 /** A publisher is not read from while this much of what it sent is unanswered. */
 const MOST_UNANSWERED = { messages: 1024, bytes: 16 * 2 ** 20 };
+/** A publisher lets the rest of the server run after this many bytes. Node.js would read 2 MB from it in one go. */
+const BYTES_A_TURN = 32 * 1024;
 
 /** One client on one feed. Its messages are answered in the order in which they came. */
 export class Connection implements Member {
@@ -35,6 +37,7 @@ export class Connection implements Member {
   private readonly subscriber: Subscriber | undefined;
   /** For a connection that is behind: the newest notice of each type. */
   private readonly notices = new Map<string, ServerMessage>();
+  private bytesThisTurn = 0;
   private congested = false;
   private deaf = false;
   private bytesAtLastBeat = 0;
@@ -112,6 +115,7 @@ export class Connection implements Member {
     const slot = { reply: undefined as ServerMessage | undefined, bytes: data.length };
     this.unanswered.push(slot);
     this.unansweredBytes += slot.bytes;
+    this.spendTurn(slot.bytes);
     let id: string | undefined;
     try {
       if (isBinary) throw new InputError("bad-json", "expected a text frame, got a binary one");
@@ -173,6 +177,16 @@ export class Connection implements Member {
     if (this.wire.ws.isPaused) this.throttle();
   }
 
+  private spendTurn(bytes: number): void {
+    const wasSpent = this.bytesThisTurn >= BYTES_A_TURN;
+    this.bytesThisTurn += bytes;
+    if (wasSpent || this.bytesThisTurn < BYTES_A_TURN) return;
+    setImmediate(() => {
+      this.bytesThisTurn = 0;
+      this.throttle();
+    });
+  }
+
   /** Stops reading from a publisher that is ahead of the journal, of the solver, or of its own reading. */
   private throttle(): void {
     const { ws } = this.wire;
@@ -185,7 +199,7 @@ export class Connection implements Member {
       });
     }
     const isAhead = this.unanswered.length >= MOST_UNANSWERED.messages || this.unansweredBytes >= MOST_UNANSWERED.bytes;
-    const waits = !this.deaf && (isAhead || this.congested || this.wire.isBehind);
+    const waits = !this.deaf && (isAhead || this.bytesThisTurn >= BYTES_A_TURN || this.congested || this.wire.isBehind);
     if (waits && !ws.isPaused) ws.pause();
     else if (!waits && ws.isPaused) ws.resume();
   }

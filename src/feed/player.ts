@@ -61,7 +61,7 @@ export class Player {
     this.feed.player = this;
     this.change({ ended: false });
     this.run(second ? prepend(second.value, entries) : entries, first.value.message.t)
-      .catch((error: Error) => this.log.error(`playback stopped: ${error.message}`))
+      .catch((error: Error) => this.state.ended || this.log.error(`playback stopped: ${error.message}`))
       .finally(() => this.stop());
   }
 

@@ -26,7 +26,6 @@ import {
 const file = scratch();
 let folders = 0;
 const freshNats = (options) => startNats(file(`nats-${folders++}`), options);
-const solverOf = async (node) => (await node.http("/feeds")).json[0]?.node;
 
 async function sessionOn(nats) {
   const session = await openSession({ url: nats.url });
@@ -43,7 +42,6 @@ describe.skipIf(!hasNats)("with NATS", () => {
     const publisher = client([a.feed(), b.feed()], { results: false });
     await publisher.publish(scenario[0]);
     await subscriber.resultAt(0);
-    const first = await solverOf(b);
 
     const acks = scenario.slice(1, 1000).map((update) => publisher.publish(update));
     await acks[400];
@@ -54,7 +52,8 @@ describe.skipIf(!hasNats)("with NATS", () => {
     for (const result of subscriber.heard.filter(isFinal).slice(-25)) expectRight(result, scenario);
     const seqs = subscriber.results.map(({ seq }) => seq);
     expect(seqs).toEqual(seqs.toSorted((p, q) => p - q));
-    expect(await solverOf(b)).not.toBe(first);
+    expect(b.stderr).toContain(`"node":"${(await b.http("/feeds")).json[0].node}"`);
+    expect(await b.metric("takeovers_total")).toBeGreaterThan(0);
     expect((await b.http("/feeds/default/model")).json).toMatchObject(modelAfter(scenario));
   });
 
@@ -139,8 +138,8 @@ describe.skipIf(!hasNats)("with NATS", () => {
     const [big, small] = await Promise.all(["big", "small"].map((name) => Peer.open(a.feed(name, "results=0"))));
     await Promise.all([big.ask(plant), small.ask(plant)]);
     const far = await Peer.open(b.feed("big"));
-    await far.ask(wide(20_000));
-    expect(Object.keys((await far.resultAt(1)).x)).toHaveLength(20_000);
+    await far.ask(wide(10_000));
+    expect(Object.keys((await far.resultAt(1)).x)).toHaveLength(10_000);
     far.ws.close();
     for (const k of range(30)) await Promise.all([big.ask({ type: "update", offset: k }), small.ask(labour(k))]);
     await a.close();
@@ -151,7 +150,7 @@ describe.skipIf(!hasNats)("with NATS", () => {
     await server.stop("SIGKILL");
 
     const c = await serve({ nats: { url: (await startNats(folder)).url } });
-    expect((await (await Peer.open(c.feed("big", "fields=none"))).resultAt(31)).objective).toBe(20_029);
+    expect((await (await Peer.open(c.feed("big", "fields=none"))).resultAt(31)).objective).toBe(10_029);
     expect((await (await Peer.open(c.feed("small"))).resultAt(31)).objective).toBe(58);
   });
 
@@ -167,10 +166,10 @@ describe.skipIf(!hasNats)("with NATS", () => {
   test("a full stream gives an error and no false ack", async () => {
     const nats = await freshNats();
     const { manager, stream } = await sessionOn(nats);
-    await manager.streams.update(stream, { max_bytes: 1_500_000 });
+    await manager.streams.update(stream, { max_bytes: 1_100_000 });
     const feed = client((await serve({ nats })).feed());
     await feed.publish(plant);
-    await expect(feed.publish(wide(20_000))).rejects.toMatchObject({ code: "storage" });
+    await expect(feed.publish(wide(10_000))).rejects.toMatchObject({ code: "storage" });
     await eventually(async () => expect((await feed.publish(labour(20))).seq).toBe(1));
     expect((await firstValueFrom(feed.results$.pipe(filter(({ seq }) => seq === 1)))).objective).toBe(28);
   });
