@@ -56,7 +56,7 @@ export class Keeper implements Authority {
     this.journal = store && new Journal(store, { snapshotEvery, recentIds: limits.recentIds, log, onCommit });
     this.solver = new FeedSolver(settings.solver, {
       result: (result) => this.onResult(result),
-      point: store && ((point) => this.notePoint(point)),
+      point: store && ((point, seq) => this.notePoint(point, seq)),
       fault: (fault) => {
         log.warn({ seq: fault.seq, code: fault.code }, fault.message);
         outlet.fault(fault);
@@ -170,10 +170,14 @@ export class Keeper implements Authority {
 
   private async recover(): Promise<void> {
     if (!this.journal) return;
-    const { ledger, point } = await this.journal.restore();
+    const { ledger, point, rest } = await this.journal.restore();
     this.ledger = ledger;
-    this.safeSeq = ledger.seq;
-    if (ledger.model && !this.closed) this.solver.open(ledger.model, ledger.seq, point);
+    this.safeSeq = ledger.seq + rest.length;
+    if (ledger.model && !this.closed) this.solver.resume(ledger.model, ledger.seq, point, this.safeSeq);
+    for (const { message, key } of rest) {
+      ledger.accept(message, key);
+      this.solver.update(JSON.stringify(message), performance.now());
+    }
   }
 
   private onResult(result: NamedResult): void {
@@ -190,9 +194,9 @@ export class Keeper implements Authority {
     if (isFirstForSeq) this.settings.metrics.latency.observe(result.latencyMs / 1000);
   }
 
-  private notePoint(point: Record<string, number>): void {
+  private notePoint(point: Record<string, number>, seq: number): void {
     if (this.trouble !== undefined) return;
-    const line = encodeRecord({ seq: this.ledger.seq, at: Date.now(), point });
+    const line = encodeRecord({ seq, at: Date.now(), point });
     this.journal?.append(line).catch((error) => this.onFailedWrite(error));
   }
 

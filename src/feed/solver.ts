@@ -2,7 +2,7 @@ import type { NamedResult } from "../formats/result-json.js";
 import type { Field, Method } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Pool } from "../tracker/pool.js";
-import type { TrackedModel } from "../tracker/tracked-model.js";
+import type { TrackedModel, TrackingOptions } from "../tracker/tracked-model.js";
 import type { FaultMessage } from "./protocol.js";
 
 export interface SolverSettings {
@@ -18,7 +18,7 @@ export interface SolverEvents {
   result(result: NamedResult): void;
   fault(fault: FaultMessage): void;
   /** Now and then: a recent optimum, for a later solver to start from. */
-  point?(point: Record<string, number>): void;
+  point?(point: Record<string, number>, seq: number): void;
 }
 
 /** Naming a point's values takes time on the socket thread, so larger ones are noted less often. */
@@ -29,7 +29,7 @@ export class FeedSolver {
   private tracked: TrackedModel | undefined;
   private fields: Field[] = [];
   private drained: { promise: Promise<void>; resolve(): void } | undefined;
-  private modelSeq = 0;
+  private presentSeq = 0;
   private unnoted: NamedResult | undefined;
   private pointTimer: NodeJS.Timeout | undefined;
   private pointDelayMs = 0;
@@ -51,30 +51,15 @@ export class FeedSolver {
     return this.drained?.promise;
   }
 
-  open(model: Model, seq: number, point?: Record<string, number>, text?: string, arrivedAt?: number): void {
-    const { pool, ...options } = this.settings;
-    const stillKnown = ([name]: [string, number]) => model.variables.slotOf(name) >= 0;
-    this.tracked = pool.open(model, {
-      ...options,
-      seq,
-      text,
-      arrivedAt,
-      start: point && Object.fromEntries(Object.entries(point).filter(stillKnown)),
-      fields: this.fields,
-      onResult: (result) => this.onResult(result),
-      onError: (error, seq) => {
-        const code = (error as { code?: string }).code ?? "solver";
-        this.events.fault({ type: "fault", seq, code, message: error.message });
-      },
-      onDrain: () => this.onDrain(),
-    });
+  /** Starts on a model of the past. Nothing is told of it, or of the updates that follow it, before `presentSeq`. */
+  resume(model: Model, seq: number, start: Record<string, number> | undefined, presentSeq: number): void {
+    this.presentSeq = presentSeq;
+    this.open(model, { seq, start });
   }
 
   replace(model: Model, seq: number, text: string, arrivedAt: number): void {
-    this.modelSeq = seq;
-    this.unnoted = undefined;
     if (this.tracked) this.tracked.replace(model, text, arrivedAt);
-    else this.open(model, seq, undefined, text, arrivedAt);
+    else this.open(model, { seq, text, arrivedAt });
   }
 
   update(text: string, arrivedAt: number): void {
@@ -94,7 +79,7 @@ export class FeedSolver {
     const x = result?.solution.x;
     if (!x) return;
     this.pointDelayMs = Math.max(POINT_DELAY.leastMs, POINT_DELAY.msPerVariable * x.length);
-    this.events.point?.(Object.fromEntries(result.variableNames.map((name, k) => [name, x[k]])));
+    this.events.point?.(Object.fromEntries(result.variableNames.map((name, k) => [name, x[k]])), result.solution.seq);
   }
 
   close(): void {
@@ -104,9 +89,25 @@ export class FeedSolver {
     this.onDrain();
   }
 
+  private open(model: Model, beginning: Partial<TrackingOptions>): void {
+    const { pool, ...options } = this.settings;
+    this.tracked = pool.open(model, {
+      ...options,
+      ...beginning,
+      fields: this.fields,
+      onResult: (result) => this.onResult(result),
+      onError: (error, seq) => {
+        const code = (error as { code?: string }).code ?? "solver";
+        if (seq >= this.presentSeq) this.events.fault({ type: "fault", seq, code, message: error.message });
+      },
+      onDrain: () => this.onDrain(),
+    });
+  }
+
   private onResult(result: NamedResult): void {
+    if (result.solution.seq < this.presentSeq) return;
     this.events.result(result);
-    if (!this.events.point || result.solution.status !== "optimal" || result.solution.seq < this.modelSeq) return;
+    if (!this.events.point || result.solution.status !== "optimal") return;
     this.unnoted = result;
     this.pointTimer ??= setTimeout(() => this.notePoint(), this.pointDelayMs).unref();
   }

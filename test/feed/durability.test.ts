@@ -47,17 +47,21 @@ test("twenty kills at random points of a burst lose no acknowledged update, and 
   }
 }, 240_000);
 
-test("after a kill the solver starts warm", async () => {
+test("after a kill the solver starts warm, also through a snapshot and from a point that is some updates old", async () => {
   const data = file("warm");
-  const server = await serveProcess(["--data", data]);
+  const scenario = [...generate("grid", { buses: 600, updates: 3 })];
+  const server = await serveProcess(["--data", data, "--snapshot-every", 4]);
   const peer = await Peer.open(server.feed());
-  await peer.ask(...generate("grid", { updates: 0 }));
-  const cold = await peer.resultAt(0);
+  const cold = await peer.resultAt((await peer.ask(scenario[0])).seq);
   await eventually(() => expect(readFileSync(filesOf(data)[0], "utf8")).toMatch(/"point".*\n/));
+  await peer.ask(...scenario.slice(1));
+  await eventually(() => expect(filesOf(data).at(-1)).toMatch(/snapshot$/));
   await server.stop("SIGKILL");
-  const warm = await (await Peer.open((await serve({ data })).feed())).resultAt(0);
-  expect(warm.objective).toBeCloseTo(cold.objective, 3);
-  expect(warm.steps).toBeLessThan(cold.steps / 4);
+  const again = await Peer.open((await serve({ data })).feed());
+  const warm = await again.resultAt(3);
+  expectRight(warm, scenario);
+  expect(again.results).toEqual([warm]);
+  expect(warm.steps).toBeLessThan(cold.steps / 3);
 });
 
 test.skipIf(process.platform === "win32")(
@@ -105,7 +109,8 @@ test("snapshots keep the model and its ids, and retention bounds the disk", asyn
   const options = { data, snapshotEvery: 50, retainBytes: 30_000, limits: { recentIds: 200 } };
   const server = await serve(options);
   const peer = await Peer.open(server.feed());
-  await peer.ask(plant);
+  // While it is infeasible no optimum is noted, so the files are the same on every run.
+  await peer.ask({ ...plant, variables: { ...plant.variables, z: { max: -1 } } });
   for (const round of range(8)) {
     await peer.ask(...range(50).map((k) => labour(round * 50 + k + 15, { id: `${round}.${k}` })));
     await eventually(() => expect(filesOf(data).join()).toMatch(new RegExp(`${round + 1}\\.snapshot(,|$)`)));
@@ -120,7 +125,8 @@ test("snapshots keep the model and its ids, and retention bounds the disk", asyn
   expect(modelAfter(history.map(({ message }) => message)).constraints.labour.max).toBe(414);
 
   const again = await Peer.open((await serve(options)).feed());
-  expect((await again.resultAt(400)).objective).toBeCloseTo(422);
+  await again.ask({ type: "update", remove: { variables: ["z"] } });
+  expect((await again.resultAt(401)).objective).toBeCloseTo(422);
   expect((await again.ask(labour(0, { id: "5.0" }))).seq).toBe(251);
 });
 

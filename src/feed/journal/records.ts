@@ -13,8 +13,13 @@ export interface JournalRecord {
   key?: string;
   /** In a snapshot, whose message is the whole model at `seq`: the recent keys with their `seq`s. */
   keys?: [string, number][];
-  /** Instead of a message: a recent answer to start the solver from. */
+  /** Instead of a message: an optimum at `seq`, to start the solver from. */
   point?: Record<string, number>;
+}
+
+export interface StoredRecord extends JournalRecord {
+  /** As it was written, with its line end. */
+  line: Buffer;
 }
 
 const OPENING = '{"sum":"';
@@ -30,13 +35,13 @@ export function encodeRecord(record: Omit<JournalRecord, "message">, messageText
   return `${OPENING}${sumOf(body)}",${body}\n`;
 }
 
-export function* decodeRecords({ source, bytes }: Part): Generator<JournalRecord> {
+export function* decodeRecords({ source, bytes }: Part): Generator<StoredRecord> {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let start = 0, number = 1; start < buffer.length; number++) {
     const end = buffer.indexOf(NEWLINE, start);
     const line = buffer.subarray(start, end);
     if (end < 0 || !isIntact(line)) throw damaged(source, `record ${number}, at byte ${start}, fails its checksum`);
-    yield JSON.parse(line.toString());
+    yield { ...JSON.parse(line.toString()), line: buffer.subarray(start, end + 1) };
     start = end + 1;
   }
 }

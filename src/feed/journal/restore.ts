@@ -1,44 +1,66 @@
-import { Ledger } from "../ledger.js";
-import { damaged, decodeRecords, encodeRecord } from "./records.js";
+import { Ledger, type Message } from "../ledger.js";
+import { damaged, decodeRecords, encodeRecord, type StoredRecord } from "./records.js";
 import type { Part } from "./store.js";
 
+type Entry = StoredRecord & { message: Message };
+
+/**
+ * A journal, replayed as far as its newest useful point. A solver is warm if it starts at that point in that model and
+ * is then given the later updates. In a later model the same point can be far worse than no point at all.
+ */
 export interface Restored {
   ledger: Ledger;
-  /** The newest point that was noted for the current model. */
+  /** An optimum of the ledger's model. */
   point: Record<string, number> | undefined;
+  /** The updates that the ledger has yet to accept. */
+  rest: Entry[];
   /** The size of the snapshot, and how much came after it. */
   snapshotBytes: number;
   laterBytes: number;
   laterRecords: number;
 }
 
-/** Replays a journal. No limit applies: what was acknowledged stays, even if the limits are lower now. */
+/** A point that lies further back than this is not worth catching up from. */
+const LONGEST_REST = { records: 2000, bytes: 8 * 2 ** 20 };
+
+/** No limit on sizes applies: what was acknowledged stays, even if the limits are lower now. */
 export function restore(parts: Part[], mostKeys: number): Restored {
   const ledger = new Ledger(mostKeys);
-  const restored: Restored = { ledger, point: undefined, snapshotBytes: 0, laterBytes: 0, laterRecords: 0 };
+  const sizes = { snapshotBytes: 0, laterBytes: 0, laterRecords: 0 };
+  const entries: Entry[] = [];
+  let noted: StoredRecord | undefined;
   for (const part of parts) {
-    let isSnapshot = false;
-    for (const { seq, message, key, keys, point } of decodeRecords(part)) {
-      if (point) restored.point = point;
-      if (!message) continue;
-      if (keys) {
-        isSnapshot = true;
-        ledger.seq = seq - 1;
-        for (const [oldKey, oldSeq] of keys) ledger.remember(oldKey, oldSeq);
-      } else restored.laterRecords++;
-      if (seq !== ledger.seq + 1) throw damaged(part.source, `found seq ${seq} where ${ledger.seq + 1} should be`);
-      if (message.type === "model") restored.point = undefined;
-      ledger.accept(message, key);
+    const records = [...decodeRecords(part)];
+    const isSnapshot = records[0]?.keys !== undefined;
+    sizes[isSnapshot ? "snapshotBytes" : "laterBytes"] += part.bytes.length;
+    if (isSnapshot) ledger.seq = records[0].seq - 1;
+    else sizes.laterRecords += records.length;
+    for (const record of records) {
+      const expected = ledger.seq + entries.length + 1;
+      if (record.point) noted = record;
+      else if (record.seq === expected) entries.push(record as Entry);
+      else throw damaged(part.source, `found seq ${record.seq} where ${expected} should be`);
     }
-    restored[isSnapshot ? "snapshotBytes" : "laterBytes"] += part.bytes.length;
   }
-  return restored;
+  const rest = entries.filter(({ seq }) => noted && seq > noted.seq);
+  const point = isWorthCatchingUp(rest) ? noted?.point : undefined;
+  for (const { message, key, keys = [] } of point ? entries.slice(0, entries.length - rest.length) : entries) {
+    for (const [oldKey, oldSeq] of keys) ledger.remember(oldKey, oldSeq);
+    ledger.accept(message, key);
+  }
+  return { ledger, point, rest: point ? rest : [], ...sizes };
 }
 
-/** The shortest journal with the same outcome. This is the task of the snapshot thread. */
+function isWorthCatchingUp(rest: Entry[]): boolean {
+  if (rest.length > LONGEST_REST.records || rest.some(({ message }) => message.type === "model")) return false;
+  return rest.reduce((bytes, { line }) => bytes + line.length, 0) <= LONGEST_REST.bytes;
+}
+
+/** A short journal with the same outcome. This is the task of the snapshot thread. */
 export default function fold({ parts, mostKeys }: { parts: Part[]; mostKeys: number }): Uint8Array {
-  const { ledger, point } = restore(parts, mostKeys);
-  const stamp = { seq: ledger.seq, at: Date.now() };
+  const { ledger, point, rest } = restore(parts, mostKeys);
+  const stamp = { seq: ledger.seq, at: rest[0]?.at ?? Date.now() };
   const model = encodeRecord({ ...stamp, keys: ledger.keys }, JSON.stringify(ledger.toMessage()));
-  return new TextEncoder().encode(point ? model + encodeRecord({ ...stamp, point }) : model);
+  const head = point ? model + encodeRecord({ ...stamp, point }) : model;
+  return Buffer.concat([Buffer.from(head), ...rest.map(({ line }) => line)]);
 }
