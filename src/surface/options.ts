@@ -15,6 +15,8 @@ export interface SolverOptions {
   network?: Network;
   /** The first point. Variables left out start at the value nearest to 0 that their bounds allow. */
   start?: Record<string, number>;
+  /** The fields for each `solve` that names none. */
+  fields?: readonly Field[];
   /** The grid of the `image` field. */
   image?: ImageOptions;
   /** What budgets are measured by, in milliseconds. Default `performance.now`. */
@@ -32,7 +34,8 @@ export interface SolveOptions {
   fields?: readonly Field[];
 }
 
-export function checkSolverOptions({ method, network, image }: SolverOptions): void {
+export function checkSolverOptions({ method, network, image, fields }: SolverOptions): void {
+  checkSolveOptions({ fields });
   if (method !== undefined && !METHODS.includes(method))
     throw badValue(`one of ${METHODS.join(", ")}`, method, "method");
   if (method === "neural" && typeof network?.propose !== "function") {

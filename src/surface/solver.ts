@@ -107,7 +107,7 @@ export class Solver {
    */
   solve(options: SolveOptions = NO_OPTIONS): Solution {
     checkSolveOptions(options);
-    const { budgetMs = Infinity, maxSteps = Infinity, fields } = options;
+    const { budgetMs = Infinity, maxSteps = Infinity, fields = this.options.fields } = options;
     const { model, search, judge, budget } = this;
     const started = budget.clock();
     budget.open(started + budgetMs, maxSteps);

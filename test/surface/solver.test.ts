@@ -28,6 +28,11 @@ describe("an optimum", () => {
     });
   });
 
+  test("has the solver's own fields when the call names none", () => {
+    const solver = new Solver(plant, { fields: ["active"] });
+    expect([solver.solve().active?.variables, solver.solve({ fields: [] }).active]).toEqual([["x"], undefined]);
+  });
+
   test("has duals that are the change of the objective per unit of bound, in either sense", () => {
     const diet = { sense: "min", variables: { x: { cost: 5 } }, constraints: { need: { terms: { x: 2 }, min: 6 } } };
     const solver = new Solver(diet);

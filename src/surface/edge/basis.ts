@@ -93,8 +93,10 @@ export class Basis {
     const { rows, columns, entryCount } = lp.matrix;
     const { sparse } = lp.heap;
     const { count } = multipliers;
-    const [factors, factorList] = [multipliers.value.byteOffset, multipliers.index.byteOffset];
-    const [sums, sumList] = [pivotRow.value.byteOffset, pivotRow.index.byteOffset];
+    const factors = multipliers.value.byteOffset;
+    const factorList = multipliers.index.byteOffset;
+    const sums = pivotRow.value.byteOffset;
+    const sumList = pivotRow.index.byteOffset;
     const entries = sparse.countEntries(rows.start.byteOffset, rows.end.byteOffset, factorList, count);
     const bySparseRows = 3 * entries + 4 * count;
     const byDenseRows = entries + 4 * count + lp.rowCount + 0.6 * lp.columnCount;
