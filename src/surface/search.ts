@@ -46,6 +46,8 @@ export class Search {
   private walkerOnly = false;
   /** The size for which the scales were chosen. */
   private scaledSize = 0;
+  /** Constraints that came, went or had their terms changed since the scales were last looked at. */
+  private reshapings = 0;
   private senseSeen: Model["sense"];
 
   constructor(
@@ -109,15 +111,14 @@ export class Search {
     }
     if (this.climbing && this.facesHaveChanged()) this.handBack();
     if (this.hasOutgrownItsPlan()) {
-      this.readPoint();
-      this.startAfresh(true);
-      this.startAt(this.point, false);
+      this.replan();
     } else {
       this.image?.absorbChanges();
       if (!this.walker.finishFactoring(budget)) return false;
-      this.walker.absorbChanges();
+      this.reshapings += this.walker.absorbChanges();
       this.climber?.absorbChanges();
       model.forgetChanges();
+      if (this.scalesHaveDrifted()) this.replan();
     }
     this.senseSeen = model.sense;
     return true;
@@ -195,6 +196,20 @@ export class Search {
     const size = this.size();
     if (size > 3 * this.scaledSize || 4 * size < this.scaledSize) return true;
     return LocalImage.suits(this.model, this.image !== undefined) !== (this.image !== undefined);
+  }
+
+  /** Looking costs a few passes over the model, so it waits for edits in proportion. */
+  private scalesHaveDrifted(): boolean {
+    if (this.reshapings < 100 + this.size() / 4) return false;
+    this.reshapings = 0;
+    return this.walker.vertex.lp.hasDrifted();
+  }
+
+  /** Scales anew and goes on from the same point. */
+  private replan(): void {
+    this.readPoint();
+    this.startAfresh(true);
+    this.startAt(this.point, false);
   }
 
   private size(): number {

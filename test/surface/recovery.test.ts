@@ -40,3 +40,16 @@ test.each(["optimal", "infeasible", "unbounded", "stalled"])(
     expect(solver.solve().objective / optimum).toBeCloseTo(1, 9);
   },
 );
+
+test("scales do not wander off while rows and columns come and go", () => {
+  const [first, ...updates] = generate("storm", { updates: 30_000, seed: 3 });
+  const solver = new Solver(first);
+  let farthest = 0;
+  for (const update of updates) {
+    solver.update(update);
+    solver.solve();
+    for (const scale of solver.search.walker.vertex.lp.variableScale)
+      farthest = Math.max(farthest, Math.abs(Math.log2(scale)));
+  }
+  expect(farthest).toBeLessThan(14);
+});

@@ -9,19 +9,20 @@ const LARGE_COST = 2 ** 20;
 /**
  * Carries the model's change marks over to the vertex, in time proportional to their number.
  * With `holdAll`, every new constraint gets a row; otherwise the local image hands them in when they matter.
+ * Returns how many constraints came, went or had their terms changed.
  */
-export function followChanges(vertex: Vertex, structure: Structure, holdAll: boolean): void {
+export function followChanges(vertex: Vertex, structure: Structure, holdAll: boolean): number {
   const { lp } = vertex;
   const { variables, constraints } = lp.model;
   lp.fitSlots();
   vertex.restoreBounds();
 
-  let reshaped = false;
+  let reshaped = 0;
   for (let k = 0; k < constraints.changedCount; k++) {
     const constraint = constraints.changedSlots[k];
     const change = constraints.changes[constraint];
     const row = lp.rowOf[constraint];
-    if (change !== Change.bounds) reshaped = true;
+    if (change !== Change.bounds) reshaped++;
     if (row < 0) continue;
     if (change & Change.identity) {
       structure.removeRow(row);
@@ -54,8 +55,9 @@ export function followChanges(vertex: Vertex, structure: Structure, holdAll: boo
     if (size > LARGE_COST || (size < SMALL_COST && size > 0)) oddCost = true;
   }
 
-  if (reshaped) followRows(vertex, structure, holdAll);
+  if (reshaped > 0) followRows(vertex, structure, holdAll);
   if (oddCost) rescaleCosts(vertex);
+  return reshaped;
 }
 
 /** Takes a new scale for the objective if the best one has moved far, or the sense has changed. */

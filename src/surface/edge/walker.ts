@@ -59,9 +59,10 @@ export class Walker {
     return true;
   }
 
-  absorbChanges(): void {
-    followChanges(this.vertex, this.structure, !this.farFaces);
+  /** Returns how many constraints came, went or had their terms changed. */
+  absorbChanges(): number {
     this.restart();
+    return followChanges(this.vertex, this.structure, !this.farFaces);
   }
 
   /** Walks to the optimum or, without `toTop`, only back to the surface. `visit` hears of each point on it. */

@@ -6,6 +6,7 @@ import { levellingScale, nearestPowerOfTwo, variableScales } from "./scaling.js"
 
 /** Scaled costs stay below this, so that their rounding errors stay below the tolerance. */
 const LARGEST_COST = 2 ** 18;
+const MOST_DRIFT = 2 ** 7;
 
 /**
  * The model as the walker sees it: minimise cost · x with A x = 0 and min ≤ x ≤ max, scaled. Each row has a slack
@@ -180,6 +181,23 @@ export class WorkingModel {
     }
     const scale = count > 0 ? nearestPowerOfTwo(Math.min(Math.exp(-logSum / count), LARGEST_COST / largest)) : 1;
     return this.model.sense === "max" ? -scale : scale;
+  }
+
+  /** Whether some scale is far from what it would be if chosen now. New lines are scaled by old ones, so scales wander. */
+  hasDrifted(): boolean {
+    const { model, variableScale } = this;
+    const isFar = (a: number, b: number): boolean => a > MOST_DRIFT * b || b > MOST_DRIFT * a;
+    const { nameAt } = model.variables;
+    const counts = (variable: number): boolean =>
+      nameAt[variable] !== undefined && model.matrix.columns.length(variable) > 0;
+    if (variableScales(model).some((scale, variable) => counts(variable) && isFar(scale, variableScale[variable])))
+      return true;
+    return this.constraintAt.some(
+      (constraint, row) =>
+        constraint >= 0 &&
+        model.matrix.rows.length(constraint) > 0 &&
+        isFar(levellingScale(model.matrix.rows, constraint, variableScale), this.rowScale[row]),
+    );
   }
 
   private newColumn(): number {
