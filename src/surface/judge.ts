@@ -77,7 +77,7 @@ export class Judge {
       const claim = search.run(budget, path);
       if (claim === "paused") return this.settleForLess(true);
       if (claim !== "stalled" && this.proves(claim)) return claim;
-      this.recover();
+      this.recover(claim);
       if (budget.late()) return this.settleForLess(false);
     }
   }
@@ -113,7 +113,7 @@ export class Judge {
     return true;
   }
 
-  private recover(): void {
+  private recover(claim: Claim): void {
     const { search } = this;
     if (!search.dismissClimber()) {
       if (this.remediesUsed === REMEDIES.length) {
@@ -123,6 +123,8 @@ export class Judge {
           "no answer could be proved to 1e-6: the model is too ill-conditioned; try other units",
         );
       }
+      // A walk that stalls again on new factors is in a bad place, which no tolerance mends.
+      if (claim === "stalled" && this.remediesUsed === 1) this.remediesUsed = STRICT_REMEDIES;
       REMEDIES[this.remediesUsed++](search);
     }
     this.recoveries++;

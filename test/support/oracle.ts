@@ -6,6 +6,11 @@ const highs = await loadHighs();
 const { modelStatus, objectiveSense } = highs.constants;
 
 function run(plain, withCosts) {
+  const answer = runWith("off", plain, withCosts);
+  return answer === "undecided" ? runWith("on", plain, withCosts) : answer;
+}
+
+function runWith(presolve, plain, withCosts) {
   const columns = [...plain.variables.values()];
   const rows = [...plain.constraints.values()];
   if ([...columns, ...rows].some(({ min, max }) => min > max)) return "infeasible";
@@ -17,7 +22,7 @@ function run(plain, withCosts) {
   const size = { numCols: padded.length, numRows: rows.length };
   const model = highs.createModel();
   try {
-    model.options.set({ output_flag: false, presolve: "off" });
+    model.options.set({ output_flag: false, presolve });
     model.passModel({
       ...size,
       sense: plain.sense === "max" ? objectiveSense.maximize : objectiveSense.minimize,

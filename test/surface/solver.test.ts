@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { InputError, Solver } from "../../src/index.js";
+import { generate } from "../../src/scenarios/index.js";
 import { PlainModel } from "../support/plain-model.js";
 
 const plant = {
@@ -55,6 +56,19 @@ describe("an optimum", () => {
     solver.solve();
     solver.update({ variables: { x: { cost: 3.5 } }, constraints: { labour: { max: 12, terms: { y: 2.5 } } } });
     expect(solver.solve()).toMatchObject({ steps: 0, objective: expect.closeTo(20.4, 12) });
+  });
+
+  test("is soon reached from a start that the model has moved away from", () => {
+    const [model, ...updates] = generate("grid", { buses: 600, updates: 30 });
+    const solver = new Solver(model);
+    const { x } = solver.solve();
+    const start = Object.fromEntries(solver.variableNames.map((name, k) => [name, x[k]]));
+    for (const update of updates) {
+      solver.update(update);
+      const { objective, steps } = new Solver(solver.toModel(), { start }).solve({ maxSteps: 1000 });
+      expect(objective / solver.solve().objective).toBeCloseTo(1, 9);
+      expect(steps).toBeLessThan(1000);
+    }
   });
 
   test("is reached along the path from the start", () => {

@@ -33,7 +33,8 @@ export class Singletons {
     takeUnitColumns(lines, candidates, count, pivots);
     this.listRows(lines, candidates, count, size, pivots);
     this.peelColumns(lines, candidates, count, pivots);
-    this.peelRows(lines, candidates, size, pivots);
+    // With rows to spare, a row singleton is a choice rather than a must, and needs the threshold of elimination.
+    if (count >= size) this.peelRows(lines, candidates, size, pivots);
 
     const { start, end, index, value } = lines;
     const { rowOf, diagonal, upper } = pivots;

@@ -37,6 +37,32 @@ export function standAt(vertex: Vertex, point: Float64Array): void {
     vertex.x[lp.slack[row]] = -lp.matrix.rows.dot(row, vertex.x);
     placeByValue(vertex, lp.slack[row]);
   }
+  evictSurplus(vertex);
+}
+
+/**
+ * Off a corner, more columns are between their bounds than the basis has room for. Left to choose, the factorization would
+ * take the sparsest, which can be nearly singular. Violated rows go first, as they were probably active, and free variables last.
+ */
+function evictSurplus(vertex: Vertex): void {
+  const { lp, basis, min, max } = vertex;
+  const basic = columnsOf(vertex).filter((column) => basis.position[column] >= 0);
+  const variables = basic.filter((column) => lp.slackRow[column] < 0);
+  const candidates = [
+    ...basic.filter((column) => vertex.excess(column) > 0),
+    ...variables.filter((column) => max[column] - min[column] < Infinity),
+    ...variables.filter((column) => max[column] - min[column] === Infinity && !isFree(vertex, column)),
+    ...variables.filter((column) => isFree(vertex, column)),
+  ];
+  for (const column of candidates.slice(0, Math.max(0, basic.length - lp.rowCount))) vertex.evict(column);
+}
+
+function columnsOf({ lp }: Vertex): number[] {
+  return Array.from({ length: lp.columnCount }, (_, column) => column);
+}
+
+function isFree({ min, max }: Vertex, column: number): boolean {
+  return min[column] === -Infinity && max[column] === Infinity;
 }
 
 function takeBetterBounds(vertex: Vertex): void {
@@ -50,23 +76,22 @@ function takeBetterBounds(vertex: Vertex): void {
 /** Free variables end up basic and equalities active, so start that way. The factorization mends what does not fit. */
 function tradeFreeForFixed(vertex: Vertex): void {
   const { lp, min, max } = vertex;
-  const isFree = (column: number): boolean => min[column] === -Infinity && max[column] === Infinity;
-  const columns = Array.from({ length: lp.columnCount }, (_, column) => column);
-  const free = columns.filter((column) => lp.slackRow[column] < 0 && isFree(column));
+  const columns = columnsOf(vertex);
+  const free = columns.filter((column) => lp.slackRow[column] < 0 && isFree(vertex, column));
   const fixed = columns.filter((column) => lp.slackRow[column] >= 0 && min[column] === max[column]);
-  if (free.length === 0 || fixed.length === 0) return;
+  if (free.length === 0 || fixed.length < free.length) return;
   for (const column of free) vertex.basis.setBasic(column, 0);
   for (const column of fixed) vertex.evict(column);
 }
 
-/** A row that the point violates keeps a basic slack, for the dual steps to mend; a violated bound is simply taken. */
+/** A violated inequality keeps a basic slack, for the dual steps to mend; a violated bound or equality is simply taken. */
 function placeByValue(vertex: Vertex, column: number): void {
   const value = vertex.x[column];
   const near = ON_BOUND * (1 + Math.abs(value));
   if (Math.abs(value - vertex.min[column]) <= near) vertex.x[column] = vertex.min[column];
   else if (Math.abs(value - vertex.max[column]) <= near) vertex.x[column] = vertex.max[column];
   const excess = vertex.excess(column);
-  if (excess === 0 || (excess > 0 && vertex.lp.slackRow[column] < 0)) {
+  if (excess === 0 || (excess > 0 && (vertex.lp.slackRow[column] < 0 || vertex.min[column] === vertex.max[column]))) {
     vertex.evict(column);
   } else {
     vertex.basis.setBasic(column, 0);
