@@ -24,6 +24,11 @@ export interface SparseKernel {
   ): number;
   /** x[target] -= value × x[source], for each entry in turn. */
   stream(target: At, source: At, value: At, from: number, to: number, direction: number, x: At): void;
+  /** The same for two vectors that `zip` has interleaved, at almost the cost of one. */
+  streamPairs(target: At, source: At, value: At, from: number, to: number, direction: number, pairs: At): void;
+  zip(x: At, y: At, size: number, pairs: At): void;
+  /** Parts and scales the two again. Both keep only the entries at which x is not noise, and those are listed. */
+  unzip(pairs: At, size: number, factor: At, x: At, listed: At, y: At): number;
   /** Lists the nonzeros anew, zeroes the noise, and scales unless `factor` is 0. The entry after the last must be zero. */
   relist(x: At, size: number, listed: At, factor: At): number;
   scale(x: At, listed: At, count: number, factor: At): void;

@@ -30,7 +30,7 @@ export class SparseLines {
     this.limit = this.storage.resized(this.limit, capacity);
   }
 
-  /** Empties every line, and gives it room for as often as it occurs in `lineOfEntry`, plus `spare`. */
+  /** Empties every line, and gives it room for as often as it occurs in `lineOfEntry`, plus `spare` and a share. */
   layOut(lineOfEntry: Int32Array, entryCount: number, spare: number): void {
     const { start, end, limit } = this;
     limit.fill(spare);
@@ -38,7 +38,7 @@ export class SparseLines {
     let used = 0;
     for (let line = 0; line < start.length; line++) {
       start[line] = end[line] = used;
-      used += limit[line];
+      used += limit[line] + (limit[line] >> 4);
       limit[line] = used;
     }
     this.used = used;
@@ -68,7 +68,7 @@ export class SparseLines {
   }
 
   push(line: number, index: number, value: number, twin: number): void {
-    if (this.end[line] === this.limit[line]) this.reserve(line, 2 * this.length(line) + 2);
+    if (this.end[line] === this.limit[line]) this.reserve(line, roomFor(this.length(line)));
     const at = this.end[line]++;
     this.index[at] = index;
     this.value[at] = value;

@@ -50,7 +50,7 @@ export class SparseMatrix {
   /** Fills empty rows from nonzero entries that come row by row. Each row gets just the room it needs. */
   insertRows(entries: Triplets): void {
     if (this.entryCount === 0) {
-      this.load(entries, 0);
+      this.load(entries, 2);
       return;
     }
     const { row, column, value, count } = entries;

@@ -38,6 +38,12 @@ export class SparseVector {
     this.count = count;
   }
 
+  /** Takes over the list of a vector that has its nonzeros in the same places. */
+  listAs({ index, count }: SparseVector): void {
+    this.heap.sparse.denseCopy(index.byteOffset, (count + 1) >> 1, this.index.byteOffset);
+    this.count = count;
+  }
+
   /** Multiplies each entry by its own factor. */
   scale(factors: Float64Array): void {
     this.heap.sparse.scale(this.value.byteOffset, this.index.byteOffset, this.count, factors.byteOffset);

@@ -66,6 +66,57 @@ export function stream(target: Ints, source: Ints, value: Floats, from: i32, to:
   for (let at = from; at !== to; at += direction) x[target[at]] -= value[at] * x[source[at]];
 }
 
+export function streamPairs(
+  target: Ints,
+  source: Ints,
+  value: Floats,
+  from: i32,
+  to: i32,
+  direction: i32,
+  pairs: usize,
+): void {
+  for (let at = from; at !== to; at += direction) {
+    const address = pairs + (target[at] << 4);
+    const change = f64x2.mul(
+      v128.load64_splat(changetype<usize>(value) + (at << 3)),
+      v128.load(pairs + (source[at] << 4)),
+    );
+    v128.store(address, f64x2.sub(v128.load(address), change));
+  }
+}
+
+export function zip(x: usize, y: usize, size: i32, pairs: usize): void {
+  for (let at = 0; at < size; at += 2) {
+    const xs = v128.load(x + (at << 3));
+    const ys = v128.load(y + (at << 3));
+    v128.store(pairs + (at << 4), i64x2.shuffle(xs, ys, 0, 2));
+    v128.store(pairs + (at << 4), i64x2.shuffle(xs, ys, 1, 3), 16);
+  }
+}
+
+export function unzip(pairs: usize, size: i32, factor: usize, x: usize, listed: Ints, y: usize): i32 {
+  const noise = f64x2.splat(negligible);
+  let count = 0;
+  for (let at = 0; at < size; at += 2) {
+    const first = v128.load(pairs + (at << 4));
+    const second = v128.load(pairs + (at << 4), 16);
+    const factors = v128.load(factor + (at << 3));
+    const xs = i64x2.shuffle(first, second, 0, 2);
+    const kept = f64x2.gt(f64x2.abs(xs), noise);
+    v128.store(x + (at << 3), v128.and(f64x2.mul(xs, factors), kept));
+    v128.store(y + (at << 3), v128.and(f64x2.mul(i64x2.shuffle(first, second, 1, 3), factors), kept));
+    count = inline.always(listPair(kept, at, listed, count));
+  }
+  return count;
+}
+
+function listPair(kept: v128, at: i32, listed: Ints, count: i32): i32 {
+  const bits = i64x2.bitmask(kept);
+  listed[count] = at;
+  listed[count + (bits & 1)] = at + 1;
+  return count + (bits & 1) + (bits >> 1);
+}
+
 export function relist(x: Floats, size: i32, listed: Ints, factor: Floats): i32 {
   const values = changetype<usize>(x);
   const factors = changetype<usize>(factor);
@@ -77,11 +128,7 @@ export function relist(x: Floats, size: i32, listed: Ints, factor: Floats): i32 
     const kept = f64x2.gt(f64x2.abs(pair), noise);
     if (factors !== 0) pair = f64x2.mul(pair, v128.load(factors + (at << 3)));
     v128.store(values + (at << 3), v128.and(pair, kept));
-    const bits = i64x2.bitmask(kept);
-    listed[count] = at;
-    count += bits & 1;
-    listed[count] = at + 1;
-    count += bits >> 1;
+    count = inline.always(listPair(kept, at, listed, count));
   }
   return count;
 }

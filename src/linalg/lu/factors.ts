@@ -46,6 +46,7 @@ export class Factors {
   private readonly spike: PackedVector;
   /** The leaving row of U⁻¹: it eliminates that row of U. */
   private readonly leavingRow: PackedVector;
+  private pairs = NO_FLOATS;
   private freshEntries = 0;
   private factoringWork = 0;
   private wastedWork = 0;
@@ -78,6 +79,7 @@ export class Factors {
   resize(capacity: number): void {
     this.capacity = capacity;
     this.inversePivots = this.heap.resized(this.inversePivots, capacity);
+    this.pairs = this.heap.renewed(this.pairs, 2 * capacity + 2);
     this.lower.resize(capacity);
     this.upper.resize(capacity);
     this.spike.resize(capacity);
@@ -108,23 +110,33 @@ export class Factors {
 
   /** Solves B x = vector in place. With `entering`, it remembers what `replaceColumn` needs of that column. */
   solve(vector: SparseVector, entering = false): void {
-    const { lower, upper, size } = this;
-    const startsDense = vector.count > DENSE_RESULT * size;
-    if (startsDense) lower.stream(vector, false);
-    else lower.sweep(vector, false);
-    this.etas.apply(vector, false);
-    if (entering) {
-      if (startsDense) vector.relist(size);
-      this.spike.copy(vector);
+    this.solveUpper(vector, this.solveLower(vector, entering));
+  }
+
+  /** Solves for an entering column and another vector. That one is only right where the column's result is not zero. */
+  solveTogether(column: SparseVector, other: SparseVector): void {
+    const columnIsDense = this.solveLower(column, true);
+    const otherIsDense = this.solveLower(other, false);
+    if (!columnIsDense || !otherIsDense) {
+      this.solveUpper(column, columnIsDense);
+      this.solveUpper(other, otherIsDense);
+      return;
     }
-    if (startsDense || this.expectsDense(vector)) {
-      upper.stream(vector, false);
-      vector.relist(size, this.inversePivots);
-    } else {
-      upper.sweep(vector, false);
-      vector.scale(this.inversePivots);
-    }
-    this.noteDensity(vector);
+    const { size, pairs } = this;
+    const { sparse } = this.heap;
+    sparse.zip(column.value.byteOffset, other.value.byteOffset, size, pairs.byteOffset);
+    this.upper.streamPairs(pairs);
+    column.count = sparse.unzip(
+      pairs.byteOffset,
+      size,
+      this.inversePivots.byteOffset,
+      column.value.byteOffset,
+      column.index.byteOffset,
+      other.value.byteOffset,
+    );
+    other.listAs(column);
+    this.noteDensity(column);
+    this.noteDensity(other);
   }
 
   /** Solves Bᵀ y = vector in place. With `leaving`, the vector is the unit vector of the column to be replaced. */
@@ -220,6 +232,30 @@ export class Factors {
     this.updateCount = this.wastedWork = 0;
     this.freshEntries = kept;
     this.factoringWork = FACTORING_COST * (20 + 2 * size + kept + pivots.lower.count + pivots.work);
+  }
+
+  /** Applies L⁻¹ and R. Returns whether to go on densely, in which case the vector's list may be void. */
+  private solveLower(vector: SparseVector, entering: boolean): boolean {
+    const startsDense = vector.count > DENSE_RESULT * this.size;
+    if (startsDense) this.lower.stream(vector, false);
+    else this.lower.sweep(vector, false);
+    this.etas.apply(vector, false);
+    if (entering) {
+      if (startsDense) vector.relist(this.size);
+      this.spike.copy(vector);
+    }
+    return startsDense || this.expectsDense(vector);
+  }
+
+  private solveUpper(vector: SparseVector, dense: boolean): void {
+    if (dense) {
+      this.upper.stream(vector, false);
+      vector.relist(this.size, this.inversePivots);
+    } else {
+      this.upper.sweep(vector, false);
+      vector.scale(this.inversePivots);
+    }
+    this.noteDensity(vector);
   }
 
   private expectsDense(vector: SparseVector): boolean {

@@ -143,6 +143,20 @@ export class Triangle {
     vector.count = 0;
   }
 
+  /** Solves an upper triangle in place for two interleaved vectors. */
+  streamPairs(pairs: Float64Array): void {
+    const { row, column, value, start, end } = this;
+    this.heap.sparse.streamPairs(
+      row.byteOffset,
+      column.byteOffset,
+      value.byteOffset,
+      end - 1,
+      start - 1,
+      -1,
+      pairs.byteOffset,
+    );
+  }
+
   private write(at: number, row: number, column: number, value: number): void {
     this.row[at] = row;
     this.column[at] = column;

@@ -70,7 +70,8 @@ export class Basis {
     this.adoptPivots(count, onEvicted);
   }
 
-  solveColumn(column: number): void {
+  /** With `overlap`, that vector is solved too, as far as the edge reaches. */
+  solveColumn(column: number, overlap?: SparseVector): void {
     const { start, end, index, value } = this.lp.matrix.columns;
     const vector = this.column;
     vector.clear();
@@ -78,7 +79,8 @@ export class Basis {
       vector.value[index[at]] = value[at];
       vector.index[vector.count++] = index[at];
     }
-    this.factors.solve(vector, true);
+    if (overlap) this.factors.solveTogether(vector, overlap);
+    else this.factors.solve(vector, true);
   }
 
   solveRow(position: number): void {

@@ -74,7 +74,9 @@ export class Reattach {
     const entering = ratioTest.choose(x[leaving] - bound);
     if (entering < 0) return this.giveUpOn(leaving, bound);
 
-    basis.solveColumn(entering);
+    if (this.overlap.value.length < basis.head.length) this.overlap.resize(basis.head.length);
+    this.overlap.copy(basis.inverseRow);
+    basis.solveColumn(entering, this.overlap);
     const doubt = doubtPivot(basis, ratioTest.pivot, basis.column.value[position]);
     if (doubt) return doubt;
 
@@ -146,11 +148,7 @@ export class Reattach {
   private updateWeights(entering: number, position: number): void {
     const { overlap } = this;
     const { weight, basis } = this.vertex;
-    const { head, inverseRow } = basis;
-    if (overlap.value.length < head.length) overlap.resize(head.length);
-    overlap.copy(inverseRow);
-    basis.factors.solve(overlap);
-
+    const { head } = basis;
     const { index, value, count } = basis.column;
     const leaving = head[position];
     const pivot = value[position];

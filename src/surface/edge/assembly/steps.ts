@@ -37,9 +37,10 @@ export function moveBasics(
     const column = head[listed[k]];
     const moved = x[column] - step * edge[listed[k]];
     x[column] = moved;
-    if (low[column] - moved > tolerance || moved - high[column] > tolerance) {
-      sunkCount = inline.always(include(column, sunk, place, sunkCount));
-    }
+    // One test rather than three: many columns are beyond a bound, but few are new to it.
+    const joins =
+      (i32(low[column] - moved > tolerance) | i32(moved - high[column] > tolerance)) & i32(place[column] === 0);
+    if (joins) sunkCount = inline.always(include(column, sunk, place, sunkCount));
   }
   return sunkCount;
 }
