@@ -10,7 +10,7 @@ const FLAGS = [
 ];
 
 for (const file of readdirSync("src", { recursive: true })) {
-  if (basename(dirname(file)) !== "assembly") continue;
+  if (basename(dirname(file)) !== "assembly" || !file.endsWith(".ts")) continue;
   const target = `dist/kernels/${basename(file, ".ts")}.wasm`;
   const { error } = await asc.main([`src/${file}`, "-o", target, ...FLAGS], { stderr: process.stderr });
   if (error) throw error;

@@ -1,3 +1,4 @@
+import { NO_INTS } from "../linalg/arrays.js";
 import { Heap } from "../linalg/heap.js";
 import { Factors } from "../linalg/lu/factors.js";
 import { SparseMatrix } from "../linalg/sparse-matrix.js";
@@ -29,6 +30,7 @@ export class Edges {
   private readonly factors = new Factors(this.heap);
   private readonly solved = new SparseVector(this.heap);
   /** The kept constraints, each scaled to a largest entry of 1. */
+  private candidates = NO_INTS;
   private readonly matrix = new SparseMatrix(this.heap);
   private readonly entries = new Triplets();
   private rows: { slot: number; side: number }[] = [];
@@ -98,15 +100,17 @@ export class Edges {
   }
 
   private factorize(freeVariables: Int32Array): void {
-    const { matrix, factors, solved } = this;
+    const { heap, matrix, factors, solved } = this;
     const size = this.rows.length;
     matrix.ensureSize(size, this.model.variables.slotCount);
     matrix.load(this.entries, 0);
     if (solved.value.length <= size) for (const part of [factors, solved]) part.resize(2 * size + 1);
-    for (const _ of factors.factorize(matrix.columns, freeVariables, freeVariables.length, size));
+    this.candidates = heap.renewed(this.candidates, freeVariables.length);
+    this.candidates.set(freeVariables);
+    const places = factors.factorizeAtOnce(matrix.columns, this.candidates, size);
     this.variableAt = new Int32Array(size).fill(-1);
     for (const [k, slot] of freeVariables.entries()) {
-      if (factors.pivots.rowOf[k] >= 0) this.variableAt[factors.pivots.rowOf[k]] = slot;
+      if (places[k] >= 0) this.variableAt[places[k]] = slot;
     }
   }
 

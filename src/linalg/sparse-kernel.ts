@@ -8,6 +8,23 @@ export type At = number;
 export interface SparseKernel {
   /** From now on, entries up to this size are noise. */
   setNegligible(size: number): void;
+  /** Copies entries to the places from `first` on, column by column in the order of `sequence`. `places` is scratch. */
+  sortByColumn(
+    fromRow: At,
+    fromColumn: At,
+    fromValue: At,
+    count: number,
+    sequence: At,
+    size: number,
+    places: At,
+    row: At,
+    column: At,
+    value: At,
+    first: number,
+  ): void;
+  /** Chains the entries of each line. -1 ends a chain. */
+  link(line: At, from: number, to: number, size: number, firstEntry: At, nextEntry: At): void;
+  rankPivots(sequence: At, size: number, first: number, pivotAt: At, rankOf: At): void;
   /** Substitutes through a unit triangle, visiting only the nonzeros, by rising (1) or falling (-1) rank. */
   sweep(
     firstEntry: At,
@@ -26,6 +43,8 @@ export interface SparseKernel {
   stream(target: At, source: At, value: At, from: number, to: number, direction: number, x: At): void;
   /** The same for two vectors that `zip` has interleaved, at almost the cost of one. */
   streamPairs(target: At, source: At, value: At, from: number, to: number, direction: number, pairs: At): void;
+  applyEtasToPairs(target: At, start: At, index: At, value: At, etas: number, pairs: At): void;
+  packFirstOfPairs(pairs: At, size: number, index: At, value: At): number;
   zip(x: At, y: At, size: number, pairs: At): void;
   /** Parts and scales the two again. Both keep only the entries at which x is not noise, and those are listed. */
   unzip(pairs: At, size: number, factor: At, x: At, listed: At, y: At): number;

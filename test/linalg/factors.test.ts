@@ -11,15 +11,16 @@ const ROOM = 100;
 /** Factors of dense test columns. `columns` is B, by place. */
 function factorize(candidates, size) {
   const heap = new Heap();
-  const matrix = new SparseMatrix();
+  const matrix = new SparseMatrix(heap);
   matrix.ensureSize(size, candidates.length);
   for (const [j, column] of candidates.entries()) for (const [i, value] of column.entries()) matrix.set(i, j, value);
   const factors = new Factors(heap);
   factors.resize(ROOM);
-  for (const _ of factors.factorize(matrix.columns, Int32Array.from(candidates.keys()), candidates.length, size));
+  const all = heap.resized(Int32Array.from(candidates.keys()), candidates.length);
+  const places = [...factors.factorizeAtOnce(matrix.columns, all, size)];
   const columns = Array.from(
     { length: size },
-    (_, place) => candidates.find((_, j) => factors.pivots.rowOf[j] === place) ?? unit(size, place),
+    (_, place) => candidates.find((_, j) => places[j] === place) ?? unit(size, place),
   );
   const vector = new SparseVector(heap);
   vector.resize(ROOM);
@@ -30,7 +31,7 @@ function factorize(candidates, size) {
     const listed = new Set(vector.index.subarray(0, vector.count));
     return values.map((_, i) => (listed.has(i) ? vector.value[i] : 0));
   };
-  return { heap, factors, columns, solve };
+  return { heap, factors, places, columns, solve };
 }
 
 const unit = (size, place) => Array.from({ length: size }, (_, i) => +(i === place));
@@ -101,7 +102,7 @@ test("dependent and surplus columns are left out, and unit columns fill the gaps
     ],
     3,
   );
-  expect([...subject.factors.pivots.rowOf.subarray(0, 5)].filter((row) => row >= 0)).toHaveLength(2);
+  expect(subject.places.filter((row) => row >= 0)).toHaveLength(2);
   expect(subject.columns[2]).toEqual([0, 0, 1]);
   expectSolves(subject, [1, 2, 3]);
 });

@@ -12,6 +12,50 @@ export function setNegligible(size: f64): void {
   negligible = size;
 }
 
+export function sortByColumn(
+  fromRow: Ints,
+  fromColumn: Ints,
+  fromValue: Floats,
+  count: i32,
+  sequence: Ints,
+  size: i32,
+  places: Ints,
+  row: Ints,
+  column: Ints,
+  value: Floats,
+  first: i32,
+): void {
+  for (let k = 0; k < size; k++) places[k] = 0;
+  for (let k = 0; k < count; k++) places[fromColumn[k]] += 1;
+  for (let k = 0, place = first; k < size; k++) {
+    const length = places[sequence[k]];
+    places[sequence[k]] = place;
+    place += length;
+  }
+  for (let k = 0; k < count; k++) {
+    const at = places[fromColumn[k]];
+    places[fromColumn[k]] = at + 1;
+    row[at] = fromRow[k];
+    column[at] = fromColumn[k];
+    value[at] = fromValue[k];
+  }
+}
+
+export function link(line: Ints, from: i32, to: i32, size: i32, firstEntry: Ints, nextEntry: Ints): void {
+  memory.fill(changetype<usize>(firstEntry), 0xff, usize(size) << 2);
+  for (let at = from; at < to; at++) {
+    nextEntry[at] = firstEntry[line[at]];
+    firstEntry[line[at]] = at;
+  }
+}
+
+export function rankPivots(sequence: Ints, size: i32, first: i32, pivotAt: Ints, rankOf: Ints): void {
+  for (let k = 0; k < size; k++) {
+    pivotAt[first + k] = sequence[k];
+    rankOf[sequence[k]] = first + k;
+  }
+}
+
 export function sweep(
   firstEntry: Ints,
   nextEntry: Ints,
@@ -83,6 +127,28 @@ export function streamPairs(
     );
     v128.store(address, f64x2.sub(v128.load(address), change));
   }
+}
+
+export function applyEtasToPairs(target: Ints, start: Ints, index: Ints, value: usize, etas: i32, pairs: usize): void {
+  for (let eta = 0, at = 0; eta < etas; eta++) {
+    const address = pairs + (target[eta] << 4);
+    let sum = v128.load(address);
+    for (const end = start[eta + 1]; at < end; at++) {
+      sum = f64x2.add(sum, f64x2.mul(v128.load64_splat(value + (at << 3)), v128.load(pairs + (index[at] << 4))));
+    }
+    v128.store(address, sum);
+  }
+}
+
+export function packFirstOfPairs(pairs: usize, size: i32, index: Ints, value: Floats): i32 {
+  const noise = f64x2.splat(negligible);
+  let count = 0;
+  for (let at = 0; at < size; at += 2) {
+    const xs = i64x2.shuffle(v128.load(pairs + (at << 4)), v128.load(pairs + (at << 4), 16), 0, 2);
+    count = inline.always(listPair(f64x2.gt(f64x2.abs(xs), noise), at, index, count));
+  }
+  for (let k = 0; k < count; k++) value[k] = load<f64>(pairs + (index[k] << 4));
+  return count;
 }
 
 export function zip(x: usize, y: usize, size: i32, pairs: usize): void {

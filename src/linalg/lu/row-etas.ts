@@ -44,6 +44,18 @@ export class RowEtas {
     this.start[this.count] = at;
   }
 
+  applyToPairs(pairs: Float64Array): void {
+    const { target, start, index, value, count } = this;
+    this.heap.sparse.applyEtasToPairs(
+      target.byteOffset,
+      start.byteOffset,
+      index.byteOffset,
+      value.byteOffset,
+      count,
+      pairs.byteOffset,
+    );
+  }
+
   apply(vector: SparseVector, transposed: boolean): void {
     if (this.count === 0) return;
     const { sparse } = this.heap;

@@ -1,7 +1,8 @@
 import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
 import type { Heap } from "../heap.js";
+import type { At } from "../sparse-kernel.js";
 import type { SparseVector } from "../sparse-vector.js";
-import type { Triplets } from "../triplets.js";
+import type { Entries } from "./elimination.js";
 
 /**
  * A matrix with a unit diagonal that is triangular once its pivots are put in order. Pivot p owns row p and column p.
@@ -52,20 +53,38 @@ export class Triangle {
     this.pending = heap.resized(this.pending, (this.pivotAt.length >> 5) + 1);
   }
 
-  /** Takes entries in the order of elimination, and the pivots likewise. `headroom` is for `prepend`. */
-  load({ row, column, value, count }: Triplets, sequence: Int32Array, size: number, headroom: number): void {
-    const { pivotAt, rankOf, firstInRow, firstInColumn, moves } = this;
-    for (let k = 0; k < size; k++) {
-      pivotAt[moves + k] = sequence[k];
-      rankOf[sequence[k]] = moves + k;
-      firstInRow[k] = firstInColumn[k] = -1;
-    }
-    this.firstRank = moves;
-    this.endRank = moves + size;
+  /** Takes the pivots in the order of elimination, and the entries in any. `headroom` is for `prepend`. */
+  load(entries: Entries, sequence: At, size: number, headroom: number): void {
+    const { sparse } = this.heap;
     this.start = this.end = headroom;
-    this.reserve(count);
-    for (let k = 0; k < count; k++) this.write(headroom + k, row[k], column[k], value[k]);
-    this.end += count;
+    this.reserve(entries.count);
+    this.end += entries.count;
+    this.firstRank = this.moves;
+    this.endRank = this.moves + size;
+    const { row, column, value, rankOf } = this;
+    sparse.sortByColumn(
+      entries.row,
+      entries.column,
+      entries.value,
+      entries.count,
+      sequence,
+      size,
+      rankOf.byteOffset,
+      row.byteOffset,
+      column.byteOffset,
+      value.byteOffset,
+      headroom,
+    );
+    sparse.link(row.byteOffset, headroom, this.end, size, this.firstInRow.byteOffset, this.nextInRow.byteOffset);
+    sparse.link(
+      column.byteOffset,
+      headroom,
+      this.end,
+      size,
+      this.firstInColumn.byteOffset,
+      this.nextInColumn.byteOffset,
+    );
+    sparse.rankPivots(sequence, size, this.firstRank, this.pivotAt.byteOffset, rankOf.byteOffset);
   }
 
   /** Makes room to `append` this many entries. */
@@ -143,16 +162,17 @@ export class Triangle {
     vector.count = 0;
   }
 
-  /** Solves an upper triangle in place for two interleaved vectors. */
+  /** Solves in place for two interleaved vectors. */
   streamPairs(pairs: Float64Array): void {
-    const { row, column, value, start, end } = this;
+    const { row, column, value, start, end, direction } = this;
+    const from = direction > 0 ? start : end - 1;
     this.heap.sparse.streamPairs(
       row.byteOffset,
       column.byteOffset,
       value.byteOffset,
-      end - 1,
-      start - 1,
-      -1,
+      from,
+      from + direction * (end - start),
+      direction,
       pairs.byteOffset,
     );
   }

@@ -66,11 +66,10 @@ export class Basis {
     let count = 0;
     for (let row = 0; row < lp.rowCount; row++) if (position[lp.slack[row]] >= 0) candidates[count++] = lp.slack[row];
     for (let j = 0; j < lp.columnCount; j++) if (position[j] >= 0 && lp.slackRow[j] < 0) candidates[count++] = j;
-    yield* factors.factorize(lp.matrix.columns, candidates, count, lp.rowCount);
-    this.adoptPivots(count, onEvicted);
+    this.adoptPivots(yield* factors.factorize(lp.matrix.columns, candidates, count, lp.rowCount), onEvicted);
   }
 
-  /** With `overlap`, that vector is solved too, as far as the edge reaches. */
+  /** `overlap` becomes B⁻¹ times the last solved row, as far as the edge reaches. */
   solveColumn(column: number, overlap?: SparseVector): void {
     const { start, end, index, value } = this.lp.matrix.columns;
     const vector = this.column;
@@ -79,7 +78,7 @@ export class Basis {
       vector.value[index[at]] = value[at];
       vector.index[vector.count++] = index[at];
     }
-    if (overlap) this.factors.solveTogether(vector, overlap);
+    if (overlap) this.factors.solveTogether(vector, this.inverseRow, overlap);
     else this.factors.solve(vector, true);
   }
 
@@ -154,11 +153,11 @@ export class Basis {
     if (this.factors.isFull) this.stale = true;
   }
 
-  private adoptPivots(count: number, onEvicted: (column: number) => void): void {
+  private adoptPivots(rowOf: Int32Array, onEvicted: (column: number) => void): void {
     const { lp, head, candidates } = this;
-    const { rowOf } = this.factors.pivots;
+
     head.fill(-1);
-    for (let k = 0; k < count; k++) {
+    for (let k = 0; k < rowOf.length; k++) {
       if (rowOf[k] >= 0) {
         this.setBasic(candidates[k], rowOf[k]);
       } else {

@@ -75,7 +75,7 @@ export class Reattach {
     if (entering < 0) return this.giveUpOn(leaving, bound);
 
     if (this.overlap.value.length < basis.head.length) this.overlap.resize(basis.head.length);
-    this.overlap.copy(basis.inverseRow);
+
     basis.solveColumn(entering, this.overlap);
     const doubt = doubtPivot(basis, ratioTest.pivot, basis.column.value[position]);
     if (doubt) return doubt;

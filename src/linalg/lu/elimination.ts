@@ -1,0 +1,114 @@
+import { NO_FLOATS, NO_INTS } from "../arrays.js";
+import type { Heap } from "../heap.js";
+import type { At } from "../sparse-kernel.js";
+import type { SparseLines } from "../sparse-lines.js";
+
+const PAUSED = 1;
+const FULL = 2;
+/** Multiplications between the points at which a factorization can pause. */
+const WORK_PER_SLICE = 10_000;
+
+/** Entries of L or U, on the heap. */
+export interface Entries {
+  row: At;
+  column: At;
+  value: At;
+  count: number;
+}
+
+type Results = `${"lower" | "upper"}${"Row" | "Column" | "Value" | "Count"}` | "rowOf" | "sequence" | "work";
+
+/** The functions and results of `assembly/factorize.ts`. */
+interface FactorizeKernel extends Record<Results, { value: number }> {
+  /** Cuts its arrays from the memory at `address`, with room for so many entries in each list. Returns the bytes taken. */
+  layOut(address: At, rows: number, columns: number, entries: number): number;
+  begin(
+    start: At,
+    end: At,
+    index: At,
+    value: At,
+    candidates: At,
+    lines: number,
+    entries: number,
+    negligible: number,
+    threshold: number,
+  ): number;
+  advance(slice: number): number;
+  conclude(inversePivots: At): void;
+}
+
+/** Gaussian elimination of sparse columns: singletons first, then Markowitz's rule, then a dense tail. */
+export class Elimination {
+  /** Entries up to this size are dropped. */
+  negligible = 1e-14;
+  /** A pivot is at least this share of the largest entry in its column. */
+  threshold = 0.1;
+
+  private readonly kernel: FactorizeKernel;
+  private workspace = NO_FLOATS;
+  private room = 0;
+
+  constructor(private readonly heap: Heap) {
+    this.kernel = heap.kernel("factorize");
+  }
+
+  /** The pivot rows, first to last. */
+  get sequence(): At {
+    return this.kernel.sequence.value;
+  }
+
+  get lower(): Entries {
+    const { lowerRow, lowerColumn, lowerValue, lowerCount } = this.kernel;
+    return { row: lowerRow.value, column: lowerColumn.value, value: lowerValue.value, count: lowerCount.value };
+  }
+
+  get upper(): Entries {
+    const { upperRow, upperColumn, upperValue, upperCount } = this.kernel;
+    return { row: upperRow.value, column: upperColumn.value, value: upperValue.value, count: upperCount.value };
+  }
+
+  /** Roughly, the multiplications that it took. */
+  get work(): number {
+    return this.kernel.work.value;
+  }
+
+  /** For each of the `count` candidates, its pivot row, or -1 if it was left out. */
+  pivotRows(count: number): Int32Array {
+    return count > 0 ? new Int32Array(this.workspace.buffer, this.kernel.rowOf.value >>> 0, count) : NO_INTS;
+  }
+
+  /** Pauses at each yield. Fill cannot be foreseen, so one that outgrows the workspace starts over in a larger one. */
+  *run(lines: SparseLines, candidates: Int32Array, count: number, size: number): Generator<void, void> {
+    const { kernel, heap } = this;
+    const { start, end, index, value } = lines;
+    const entries = heap.sparse.countEntries(start.byteOffset, end.byteOffset, candidates.byteOffset, count);
+    const lineCount = Math.max(count, size);
+    if (this.room < 2 * entries + 4 * lineCount) this.room = 3 * entries + 6 * lineCount;
+    for (; ; this.room *= 2) {
+      const length = kernel.layOut(0, size, count, this.room) / 8;
+      if (this.workspace.length < length) this.workspace = heap.renewed(this.workspace, length + (length >> 3));
+      kernel.layOut(this.workspace.byteOffset, size, count, this.room);
+      let state = kernel.begin(
+        start.byteOffset,
+        end.byteOffset,
+        index.byteOffset,
+        value.byteOffset,
+        candidates.byteOffset,
+        lineCount,
+        entries,
+        this.negligible,
+        this.threshold,
+      );
+      while (state === PAUSED) {
+        yield;
+        state = kernel.advance(WORK_PER_SLICE);
+      }
+      if (state !== FULL) return;
+    }
+  }
+
+  /** Gives the rows left over a unit column, and moves the pivots out of U, as their inverses. */
+  conclude(inversePivots: Float64Array): void {
+    this.kernel.conclude(inversePivots.byteOffset);
+  }
+}
