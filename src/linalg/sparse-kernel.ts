@@ -24,6 +24,22 @@ export interface SparseKernel {
   ): void;
   /** Chains the entries of each line. -1 ends a chain. */
   link(line: At, from: number, to: number, size: number, firstEntry: At, nextEntry: At): void;
+  /** Zeroes a pivot's row and column, and appends factor × the entries as its new column. Returns the new end. */
+  replaceColumn(
+    pivot: number,
+    index: At,
+    entries: At,
+    count: number,
+    factor: number,
+    row: At,
+    column: At,
+    value: At,
+    end: number,
+    firstInRow: At,
+    nextInRow: At,
+    firstInColumn: At,
+    nextInColumn: At,
+  ): number;
   rankPivots(sequence: At, size: number, first: number, pivotAt: At, rankOf: At): void;
   /** Substitutes through a unit triangle, visiting only the nonzeros, by rising (1) or falling (-1) rank. */
   sweep(
@@ -68,6 +84,17 @@ export interface SparseKernel {
   ): number;
   /** An empty x gets, at each listed line, that line's product with `factor`. */
   dotLines(start: At, end: At, index: At, value: At, lines: At, count: number, factor: At, x: At, listed: At): number;
+  /** Adds each entry i of `from` to x as entry place[i], if that is `wanted`. */
+  renumber(
+    from: At,
+    fromListed: At,
+    fromCount: number,
+    place: At,
+    wanted: At,
+    x: At,
+    listed: At,
+    count: number,
+  ): number;
   denseDot(a: At, b: At, count: number): number;
   denseCopy(from: At, count: number, to: At): void;
   countEntries(start: At, end: At, lines: At, count: number): number;

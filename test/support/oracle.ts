@@ -6,11 +6,11 @@ const highs = await loadHighs();
 const { modelStatus, objectiveSense } = highs.constants;
 
 function run(plain, withCosts) {
-  const answer = runWith("off", plain, withCosts);
-  return answer === "undecided" ? runWith("on", plain, withCosts) : answer;
+  const answer = runWith("simplex", plain, withCosts);
+  return answer === "undecided" ? runWith("ipm", plain, withCosts) : answer;
 }
 
-function runWith(presolve, plain, withCosts) {
+function runWith(solver, plain, withCosts) {
   const columns = [...plain.variables.values()];
   const rows = [...plain.constraints.values()];
   if ([...columns, ...rows].some(({ min, max }) => min > max)) return "infeasible";
@@ -22,7 +22,7 @@ function runWith(presolve, plain, withCosts) {
   const size = { numCols: padded.length, numRows: rows.length };
   const model = highs.createModel();
   try {
-    model.options.set({ output_flag: false, presolve });
+    model.options.set({ output_flag: false, presolve: "off", solver });
     model.passModel({
       ...size,
       sense: plain.sense === "max" ? objectiveSense.maximize : objectiveSense.minimize,

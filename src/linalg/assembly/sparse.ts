@@ -49,6 +49,39 @@ export function link(line: Ints, from: i32, to: i32, size: i32, firstEntry: Ints
   }
 }
 
+export function replaceColumn(
+  pivot: i32,
+  index: Ints,
+  entries: Floats,
+  count: i32,
+  factor: f64,
+  row: Ints,
+  column: Ints,
+  value: Floats,
+  end: i32,
+  firstInRow: Ints,
+  nextInRow: Ints,
+  firstInColumn: Ints,
+  nextInColumn: Ints,
+): i32 {
+  for (let at = firstInRow[pivot]; at >= 0; at = nextInRow[at]) value[at] = 0;
+  for (let at = firstInColumn[pivot]; at >= 0; at = nextInColumn[at]) value[at] = 0;
+  let previous = -1;
+  for (let k = 0; k < count; k++) {
+    if (index[k] === pivot) continue;
+    row[end] = index[k];
+    column[end] = pivot;
+    value[end] = factor * entries[k];
+    nextInRow[end] = firstInRow[index[k]];
+    nextInColumn[end] = previous;
+    firstInRow[index[k]] = end;
+    previous = end++;
+  }
+  firstInRow[pivot] = -1;
+  firstInColumn[pivot] = previous;
+  return end;
+}
+
 export function rankPivots(sequence: Ints, size: i32, first: i32, pivotAt: Ints, rankOf: Ints): void {
   for (let k = 0; k < size; k++) {
     pivotAt[first + k] = sequence[k];
@@ -308,6 +341,24 @@ export function dotLines(
     kept += inline.always(storeUnlessNoise(x, line, sum, 1));
   }
   return kept;
+}
+
+export function renumber(
+  from: Floats,
+  fromListed: Ints,
+  fromCount: i32,
+  place: Ints,
+  wanted: Ints,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+): i32 {
+  for (let k = 0; k < fromCount; k++) {
+    const at = place[fromListed[k]];
+    listed[count] = at;
+    count += inline.always(storeUnlessNoise(x, at, from[fromListed[k]], i32(wanted[at] !== 0)));
+  }
+  return count;
 }
 
 /** Returns 1 if it stored the value, and 0 if it stored zero. */

@@ -175,13 +175,10 @@ export class Factors {
   /** Puts the last entering column in the place of the last leaving one. `pivot` is entry `place` of its solve. */
   replaceColumn(place: number, pivot: number): void {
     const { upper, inversePivots } = this;
-    const { index, value, count } = this.spike;
+
     this.etas.push(place, this.leavingRow, 1 / inversePivots[place]);
-    const inverse = inversePivots[place] / pivot;
-    inversePivots[place] = inverse;
-    upper.putLast(place);
-    upper.reserve(count);
-    for (let k = 0; k < count; k++) if (index[k] !== place) upper.append(index[k], place, value[k] * inverse);
+    inversePivots[place] /= pivot;
+    upper.putLast(place, this.spike, inversePivots[place]);
     this.noteUpdate();
   }
 

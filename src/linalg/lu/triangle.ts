@@ -1,7 +1,7 @@
 import { NO_FLOATS, NO_INTS, roomFor } from "../arrays.js";
 import type { Heap } from "../heap.js";
 import type { At } from "../sparse-kernel.js";
-import type { SparseVector } from "../sparse-vector.js";
+import type { PackedVector, SparseVector } from "../sparse-vector.js";
 import type { Entries } from "./elimination.js";
 
 /**
@@ -87,30 +87,19 @@ export class Triangle {
     sparse.rankPivots(sequence, size, this.firstRank, this.pivotAt.byteOffset, rankOf.byteOffset);
   }
 
-  /** Makes room to `append` this many entries. */
-  reserve(extra: number): void {
-    if (this.end + extra <= this.row.length) return;
-    const { heap } = this;
-    const capacity = roomFor(this.end + extra);
-    this.row = heap.resized(this.row, capacity);
-    this.column = heap.resized(this.column, capacity);
-    this.value = heap.resized(this.value, capacity);
-    this.nextInRow = heap.resized(this.nextInRow, capacity);
-    this.nextInColumn = heap.resized(this.nextInColumn, capacity);
-  }
-
-  /** Adds an entry to the column of the last pivot. */
-  append(row: number, column: number, value: number): void {
-    this.write(this.end++, row, column, value);
-  }
-
   canPrepend(count: number): boolean {
     return count <= this.start;
   }
 
   /** Adds an entry to the row of the first pivot. */
   prepend(row: number, column: number, value: number): void {
-    this.write(--this.start, row, column, value);
+    const at = --this.start;
+    this.row[at] = row;
+    this.column[at] = column;
+    this.value[at] = value;
+    this.nextInRow[at] = this.firstInRow[row];
+    this.nextInColumn[at] = this.firstInColumn[column];
+    this.firstInRow[row] = this.firstInColumn[column] = at;
   }
 
   /** For a pivot that has no entries. */
@@ -119,12 +108,24 @@ export class Triangle {
     this.pivotAt[this.firstRank] = pivot;
   }
 
-  /** Empties the pivot's row and column too. */
-  putLast(pivot: number): void {
-    const { value, nextInRow, nextInColumn } = this;
-    for (let at = this.firstInRow[pivot]; at >= 0; at = nextInRow[at]) value[at] = 0;
-    for (let at = this.firstInColumn[pivot]; at >= 0; at = nextInColumn[at]) value[at] = 0;
-    this.firstInRow[pivot] = this.firstInColumn[pivot] = -1;
+  /** Makes the pivot the last, with an empty row, and factor × the entries as its column. */
+  putLast(pivot: number, { index, value: entries, count }: PackedVector, factor: number): void {
+    this.reserve(count);
+    this.end = this.heap.sparse.replaceColumn(
+      pivot,
+      index.byteOffset,
+      entries.byteOffset,
+      count,
+      factor,
+      this.row.byteOffset,
+      this.column.byteOffset,
+      this.value.byteOffset,
+      this.end,
+      this.firstInRow.byteOffset,
+      this.nextInRow.byteOffset,
+      this.firstInColumn.byteOffset,
+      this.nextInColumn.byteOffset,
+    );
     this.rankOf[pivot] = this.endRank;
     this.pivotAt[this.endRank++] = pivot;
   }
@@ -177,12 +178,14 @@ export class Triangle {
     );
   }
 
-  private write(at: number, row: number, column: number, value: number): void {
-    this.row[at] = row;
-    this.column[at] = column;
-    this.value[at] = value;
-    this.nextInRow[at] = this.firstInRow[row];
-    this.nextInColumn[at] = this.firstInColumn[column];
-    this.firstInRow[row] = this.firstInColumn[column] = at;
+  private reserve(extra: number): void {
+    if (this.end + extra <= this.row.length) return;
+    const { heap } = this;
+    const capacity = roomFor(this.end + extra);
+    this.row = heap.resized(this.row, capacity);
+    this.column = heap.resized(this.column, capacity);
+    this.value = heap.resized(this.value, capacity);
+    this.nextInRow = heap.resized(this.nextInRow, capacity);
+    this.nextInColumn = heap.resized(this.nextInColumn, capacity);
   }
 }

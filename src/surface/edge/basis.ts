@@ -17,6 +17,8 @@ export class Basis {
   /** By column: its position, or -1 if it is nonbasic. */
   position = NO_INTS;
   readonly nonbasic: IndexSet;
+  /** The nonbasic columns that are not slacks. */
+  private readonly nonbasicVariables: IndexSet;
 
   /** After `solveColumn`: B⁻¹ a, the edge that opens when that column moves. */
   readonly column: SparseVector;
@@ -32,6 +34,7 @@ export class Basis {
   constructor(private readonly lp: WorkingModel) {
     this.factors = new Factors(lp.heap);
     this.nonbasic = new IndexSet(lp.heap);
+    this.nonbasicVariables = new IndexSet(lp.heap);
     this.column = new SparseVector(lp.heap);
     this.inverseRow = new SparseVector(lp.heap);
     this.pivotRow = new SparseVector(lp.heap);
@@ -45,19 +48,26 @@ export class Basis {
     if (columns > this.position.length) {
       this.position = this.lp.heap.resized(this.position, columns, -1);
       this.candidates = this.lp.heap.resized(this.candidates, columns);
-      for (const part of [this.nonbasic, this.pivotRow]) part.resize(columns);
+      for (const part of [this.nonbasic, this.nonbasicVariables, this.pivotRow]) part.resize(columns);
     }
   }
 
   setBasic(column: number, position: number): void {
     this.position[column] = position;
     this.head[position] = column;
-    this.nonbasic.delete(column);
+    this.forget(column);
   }
 
   setNonbasic(column: number): void {
     this.position[column] = -1;
     this.nonbasic.add(column);
+    if (this.lp.slackRow[column] < 0) this.nonbasicVariables.add(column);
+  }
+
+  /** For a column that is no longer nonbasic, or no longer there. */
+  forget(column: number): void {
+    this.nonbasic.delete(column);
+    this.nonbasicVariables.delete(column);
   }
 
   /** Factorizes anew. A dependent column is made nonbasic and reported, and a slack takes its place. */
@@ -90,7 +100,7 @@ export class Basis {
 
   /** pivotRow = multipliers · A, in whichever way has the least to read. */
   price(multipliers: SparseVector): void {
-    const { lp, nonbasic, pivotRow } = this;
+    const { lp, nonbasic, nonbasicVariables, pivotRow } = this;
     const { rows, columns, entryCount } = lp.matrix;
     const { sparse } = lp.heap;
     const { count } = multipliers;
@@ -101,20 +111,30 @@ export class Basis {
     const entries = sparse.countEntries(rows.start.byteOffset, rows.end.byteOffset, factorList, count);
     const bySparseRows = 3 * entries + 4 * count;
     const byDenseRows = entries + 4 * count + lp.rowCount + 0.6 * lp.columnCount;
-    const byColumns = 4 * nonbasic.count + entryCount - this.basicEntries;
+    const byColumns = 2 * count + 5 * nonbasicVariables.count - nonbasic.count + entryCount - this.basicEntries;
     const { start, end, index, value } = byColumns < Math.min(bySparseRows, byDenseRows) ? columns : rows;
     pivotRow.clear();
     if (start === columns.start) {
-      pivotRow.count = sparse.dotLines(
+      const found = sparse.dotLines(
         start.byteOffset,
         end.byteOffset,
         index.byteOffset,
         value.byteOffset,
-        nonbasic.members.byteOffset,
-        nonbasic.count,
+        nonbasicVariables.members.byteOffset,
+        nonbasicVariables.count,
         factors,
         sums,
         sumList,
+      );
+      pivotRow.count = sparse.renumber(
+        factors,
+        factorList,
+        count,
+        lp.slack.byteOffset,
+        nonbasic.place.byteOffset,
+        sums,
+        sumList,
+        found,
       );
     } else if (bySparseRows < byDenseRows) {
       const touched = sparse.combineLines(

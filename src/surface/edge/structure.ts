@@ -178,7 +178,7 @@ export class Structure {
     // Dropping a column leaves the multipliers alone, but a widened bound may have kept it off zero.
     vertex.takeBounds(column);
     vertex.lp.freeColumn(column);
-    vertex.basis.nonbasic.delete(column);
+    vertex.basis.forget(column);
     vertex.cost[column] = 0;
   }
 }
