@@ -1,4 +1,5 @@
 /** Time and memory at ten times the size, and what a second thread gains on large scans. */
+
 import { Recorder } from "../dist/bench/measurement.js";
 import { bytesFreedBy } from "../dist/bench/memory.js";
 import { linePlot } from "../dist/bench/plot.js";
@@ -12,6 +13,7 @@ import { type Case, loadCase } from "./support/cases.js";
 import { type Contender, openLptrack } from "./support/contender.js";
 import { openLockstep } from "./support/lockstep.js";
 import { AnswerLog, faultsIn } from "./support/referee.js";
+import { measureScans } from "./support/scans.js";
 import { benchmark, progress, Sheet } from "./support/sheet.js";
 import { timeContender } from "./support/timing.js";
 
@@ -104,6 +106,13 @@ sheet.say(`On the pool, with ${scanning.name} and an objective that turns ${SCAN
 sheet.table(
   ["threads", "mean ms", "p50", "p99", "gain"],
   runs.map(({ mean, p50, p99 }, k) => [`${k + 1}`, ...[mean, p50, p99, runs[0].mean / mean].map(figure)]),
+);
+
+const scanMs = await measureScans(scanning);
+sheet.say("One scan of all those faces, on its own:");
+sheet.table(
+  ["threads", "median ms", "gain"],
+  scanMs.map((ms, k) => [`${k + 1}`, figure(ms), figure(scanMs[0] / ms)]),
 );
 
 sheet.save(

@@ -7,13 +7,27 @@ export class Budget {
   steps = 0;
   private deadline = Infinity;
   private maxSteps = Infinity;
+  /** From the deadline to the answer: the last step and the proof. At first the code is not compiled yet. */
+  private overrun = 0.5;
+  private mostReserved = 0;
 
   constructor(readonly clock: Clock) {}
 
-  open(deadline: number, maxSteps: number): void {
-    this.deadline = deadline;
+  /** Returns the time. Work is to stop early enough for the answer to be out within `budgetMs`. */
+  open(budgetMs: number, maxSteps: number): number {
+    const now = this.clock();
+    this.mostReserved = budgetMs / 2;
+    this.deadline = now + budgetMs - Math.min(this.overrun, this.mostReserved);
     this.maxSteps = maxSteps;
     this.steps = 0;
+    return now;
+  }
+
+  /** Returns the time, and learns from a call that ran to its deadline how long answering then takes. */
+  close(): number {
+    const now = this.clock();
+    if (now > this.deadline) this.overrun += 0.3 * (Math.min(now - this.deadline, this.mostReserved) - this.overrun);
+    return now;
   }
 
   /** Ask after a piece of work, not before it, so that even an empty budget makes progress. */

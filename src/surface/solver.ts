@@ -109,8 +109,7 @@ export class Solver {
     checkSolveOptions(options);
     const { budgetMs = Infinity, maxSteps = Infinity, fields = this.options.fields } = options;
     const { model, search, judge, budget } = this;
-    const started = budget.clock();
-    budget.open(started + budgetMs, maxSteps);
+    const started = budget.open(budgetMs, maxSteps);
     search.networkSteps = 0;
     const path = fields?.includes("path") ? new Path(model.variables) : undefined;
     const status = judge.decide(budget, path);
@@ -129,7 +128,7 @@ export class Solver {
     if (judge.conflict) solution.conflict = judge.conflict;
     if (judge.recoveries > 0) solution.recoveries = judge.recoveries;
     if (this.options.method === "neural") solution.networkSteps = search.networkSteps;
-    solution.solveMs = budget.clock() - started;
+    solution.solveMs = budget.close() - started;
     return solution;
   }
 
@@ -137,7 +136,7 @@ export class Solver {
   prepare(options: Pick<SolveOptions, "budgetMs"> = NO_OPTIONS): void {
     checkSolveOptions(options);
     const { budget } = this;
-    budget.open(budget.clock() + (options.budgetMs ?? Infinity), Infinity);
+    budget.open(options.budgetMs ?? Infinity, Infinity);
     if (this.judge.catchUp(budget)) this.search.prepare(budget);
   }
 

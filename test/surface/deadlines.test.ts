@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { Solver } from "../../src/index.js";
 import { generate } from "../../src/scenarios/index.js";
+import { Refuge } from "../../src/surface/refuge.js";
 import { answerOf, assertSameAnswer } from "../support/oracle.js";
 import { PlainModel } from "../support/plain-model.js";
 
@@ -91,4 +92,20 @@ test("with one step for each update, the point is mostly feasible and catches up
   expect(shortfalls.filter(Number.isNaN).length).toBeLessThan(5);
   expect(shortfalls[0]).toBeGreaterThan(0.1);
   expect(shortfalls.slice(-50).sort((a, b) => a - b)[25]).toBeLessThan(1e-3);
+});
+
+test("the time that a late answer takes to prove comes out of the budget", () => {
+  let now = 0;
+  const [model] = generate("control", { updates: 0 });
+  const solver = new Solver(model, { clock: () => (now += 0.1) });
+  const improve = Refuge.prototype.improve;
+  const slowProof = vi.spyOn(Refuge.prototype, "improve").mockImplementation(function (point) {
+    now += 0.8;
+    return improve.call(this, point);
+  });
+  const times = Array.from({ length: 20 }, () => solver.solve({ budgetMs: 3 }).solveMs);
+  expect(slowProof).toHaveBeenCalledTimes(20);
+  slowProof.mockRestore();
+  expect(times[0]).toBeGreaterThan(3.3);
+  expect(times[19]).toBeCloseTo(3, 0.5);
 });
