@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   JetStreamApiCodes,
   JetStreamApiError,
@@ -53,17 +54,33 @@ export async function openSession(options: NatsOptions): Promise<Session> {
     const manager = await jetstreamManager(connection);
     const js = jetstream(connection);
     const stream = `${cluster}_journal`;
-    await manager.streams.info(stream).catch((error) => {
-      if (!hasCode(error, JetStreamApiCodes.StreamNotFound)) throw error;
-      // With `new`, a limit that an operator sets refuses writes instead of dropping acknowledged ones.
-      const subjects = [`${cluster}.journal.*`];
-      return manager.streams.add({ name: stream, subjects, storage: "file", discard: "new", num_replicas: replicas });
-    });
-    const leases = await new Kvm(js).create(`${cluster}_leases`, { history: 1, replicas, allow_direct: false });
+    const ensureStream = (): Promise<unknown> =>
+      manager.streams.info(stream).catch((error) => {
+        if (!hasCode(error, JetStreamApiCodes.StreamNotFound)) throw error;
+        // With `new`, a limit that an operator sets refuses writes instead of dropping acknowledged ones.
+        const subjects = [`${cluster}.journal.*`];
+        return manager.streams.add({ name: stream, subjects, storage: "file", discard: "new", num_replicas: replicas });
+      });
+    await despiteRivals(ensureStream);
+    const leases = await despiteRivals(() =>
+      new Kvm(js).create(`${cluster}_leases`, { history: 1, replicas, allow_direct: false }),
+    );
     return { node, cluster, leaseMs, connection, js, manager, stream, leases };
   } catch (error) {
     await connection?.close();
     throw new Error(`cannot use NATS at ${settings.servers}: ${(error as Error).message}`);
+  }
+}
+
+/** Nodes that start together race to make the same stream, and NATS may refuse the loser, who then finds it made. */
+async function despiteRivals<T>(findOrMake: () => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await findOrMake();
+    } catch (error) {
+      if (tries === 3 || !(error instanceof JetStreamApiError)) throw error;
+      await sleep(100 * tries);
+    }
   }
 }
 
