@@ -26,24 +26,30 @@ const command = addCaseOptions(benchmark("updates", "time per update beside HiGH
   .addOption(methodOption())
   .option("--no-glpk", "leave out glpk.js")
   .option("--no-highs", "leave out both peers")
-  .option("--quick", "shorter trials and warm-ups, one HiGHS setting, and no glpk.js")
+  .option("--quick", "shorter trials and warm-ups, one pass, and no glpk.js")
   .parse();
 const flags = command.opts<Flags>();
 const network = flags.method === "neural" ? await loadNetwork() : undefined;
-const WARMUP_MS = flags.quick ? 400 : 1000;
+const WARMUP_MS = flags.quick ? 400 : 600;
 const TRIAL_MS = flags.quick ? 60 : 250;
-/** So many of the trial's fastest settings run in full, and the best counts. */
-const FINALISTS = flags.quick ? 1 : 2;
+/** The sides take turns at this many full passes, and each side's best counts: a short pass is at the mercy of the machine. */
+const PASSES = flags.quick ? 1 : 3;
 const GLPK_SAMPLE = { updates: 50, ms: 2000 };
 
-function timeHighs(scenario: Case): Run & { setting: string } {
-  const runs = rankSettings(scenario, TRIAL_MS)
-    .slice(0, FINALISTS)
-    .map((setting) => ({
-      ...timeContender(scenario, () => new HotHighs(scenario.model, setting), WARMUP_MS),
-      setting: describeSetting(setting),
-    }));
-  return runs.sort((a, b) => a.latencyMs.mean - b.latencyMs.mean)[0];
+/** HiGHS alternates between the two settings that were fastest in a trial. */
+function race(scenario: Case): { ours: Run[]; highs: (Run & { setting: string })[] } {
+  const settings = flags.highs ? rankSettings(scenario, TRIAL_MS) : [];
+  const ours = [];
+  const highs = [];
+  for (let pass = 0; pass < PASSES; pass++) {
+    ours.push(timeContender(scenario, () => openLptrack(scenario.model, { method: flags.method, network }), WARMUP_MS));
+    const setting = settings[pass % 2];
+    if (!setting) continue;
+    const run = timeContender(scenario, () => new HotHighs(scenario.model, setting), WARMUP_MS);
+    highs.push({ ...run, setting: describeSetting(setting) });
+  }
+  const byMean = (a: Run, b: Run): number => a.latencyMs.mean - b.latencyMs.mean;
+  return { ours: ours.sort(byMean), highs: highs.sort(byMean) };
 }
 
 /** Updates spread evenly over the scenario: as many as the first solve says there is time for. */
@@ -68,11 +74,14 @@ function timeGlpk({ model: first, updates }: Case): Run {
 
 async function measure(name: string) {
   const scenario = await loadCase(name, flags);
-  const ours = timeContender(scenario, () => openLptrack(scenario.model, { method: flags.method, network }), WARMUP_MS);
-  const highs = flags.highs ? timeHighs(scenario) : undefined;
+  const runs = race(scenario);
+  const [ours] = runs.ours;
+  const highs = runs.highs.at(0);
   const glpk = flags.highs && flags.glpk && !flags.quick ? timeGlpk(scenario) : undefined;
-  const logs = [ours, highs, glpk].flatMap((run) => run?.log ?? []);
-  const [ourFaults, ...peerFaults] = faultsIn(scenario, logs);
+  const logs = [...runs.ours, highs, glpk].flatMap((run) => run?.log ?? []);
+  const faults = faultsIn(scenario, logs);
+  const ourFaults = faults.slice(0, PASSES).flat();
+  const peerFaults = faults.slice(PASSES);
   sheet.wrong(scenario.name, ourFaults);
   const ratio = (highs?.latencyMs.mean ?? Number.NaN) / ours.latencyMs.mean;
   progress(`${scenario.name}: ${figure(ours.latencyMs.mean)} ms${highs ? `, ${figure(ratio)} times as fast` : ""}`);

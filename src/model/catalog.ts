@@ -116,7 +116,7 @@ export class Catalog {
   /** A fresh array of `bySlot`'s values in the users' order. */
   inOrder(bySlot: Float64Array): Float64Array {
     const { order, count } = this;
-    if (this.inSlotOrder) return bySlot.slice(0, count);
+    if (this.inSlotOrder) return new Float64Array(bySlot.subarray(0, count));
     const values = new Float64Array(count);
     for (let k = 0; k < count; k++) values[k] = bySlot[order[k]];
     return values;

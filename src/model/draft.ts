@@ -58,12 +58,15 @@ export class Draft {
       for (const [name, slot] of this.added) catalog.fill(slot, name);
       this.added.clear();
     }
-    const { row: slot, column: key, value, count } = this.writes;
+    const { row: slots, column: attributes, value: values, count } = this.writes;
+    const { cost, min, max } = catalog;
     for (let k = 0; k < count; k++) {
-      const target = key[k] === Attribute.cost ? catalog.cost : key[k] === Attribute.min ? catalog.min : catalog.max;
-      if (target[slot[k]] === value[k]) continue;
-      target[slot[k]] = value[k];
-      catalog.mark(slot[k], key[k] === Attribute.cost ? Change.cost : Change.bounds);
+      const slot = slots[k];
+      const isCost = attributes[k] === Attribute.cost;
+      const target = isCost ? cost : attributes[k] === Attribute.min ? min : max;
+      if (target[slot] === values[k]) continue;
+      target[slot] = values[k];
+      catalog.mark(slot, isCost ? Change.cost : Change.bounds);
     }
     this.writes.count = 0;
   }
