@@ -1,50 +1,9 @@
 import type { NumberArray, Storage } from "./arrays.js";
-import { kernelMemory, loadKernel, PAGE_BYTES } from "./kernels.js";
+import { Blocks } from "./blocks.js";
+import { loadKernel } from "./kernels.js";
 import type { SparseKernel } from "./sparse-kernel.js";
 
-/** Memory below this address is the kernels' own. */
-const FIRST_ADDRESS = 1024;
-/** Kernels that list without branching write one entry past the end. */
-const SPARE_BYTES = 8;
-
-/** One WebAssembly memory, cut into blocks. It is shared memory, because only then do arrays on it survive its growth. */
-class Blocks {
-  readonly memory = kernelMemory(2 * PAGE_BYTES);
-  readonly kernels = new Map<string, unknown>();
-  buffer = this.memory.buffer;
-  private top = FIRST_ADDRESS;
-  private readonly free = new Map<number, number[]>();
-
-  /** The address of a block of zeros. */
-  take(bytes: number): number {
-    const size = blockSize(bytes);
-    const reused = this.free.get(size)?.pop();
-    if (reused !== undefined) {
-      new Float64Array(this.buffer, reused, size / 8).fill(0);
-      return reused;
-    }
-    const missing = this.top + size - this.buffer.byteLength;
-    if (missing > 0) {
-      this.memory.grow(Math.ceil(Math.max(missing, Math.min(this.buffer.byteLength, 2 ** 26)) / PAGE_BYTES));
-      this.buffer = this.memory.buffer;
-    }
-    this.top += size;
-    return this.top - size;
-  }
-
-  give({ byteOffset, byteLength }: NumberArray): void {
-    const size = blockSize(byteLength);
-    const addresses = this.free.get(size);
-    if (addresses) addresses.push(byteOffset);
-    else this.free.set(size, [byteOffset]);
-  }
-}
-
-/** Four sizes to each doubling, so that a freed block is likely to be wanted again. */
-function blockSize(bytes: number): number {
-  const grain = Math.max(16, 2 ** (29 - Math.clz32(bytes + SPARE_BYTES)));
-  return Math.ceil((bytes + SPARE_BYTES) / grain) * grain;
-}
+const USUALLY_NEGLIGIBLE = 1e-14;
 
 /**
  * Typed arrays that the kernels can work on in place. The inner loops run two to five times as fast there as in
@@ -52,11 +11,11 @@ function blockSize(bytes: number): number {
  * memory goes with the last reference to it.
  */
 export class Heap implements Storage {
-  readonly sparse: SparseKernel;
+  sparse!: SparseKernel;
   private readonly arrays = new Set<NumberArray>();
 
   constructor(private readonly blocks = new Blocks()) {
-    this.sparse = this.kernel("sparse");
+    this.setNegligible(USUALLY_NEGLIGIBLE);
   }
 
   /** A heap on the same memory whose arrays can be given back together. */
@@ -64,10 +23,20 @@ export class Heap implements Storage {
     return new Heap(this.blocks);
   }
 
+  /** From now on, `sparse` takes entries up to this size for noise. Other heaps on the memory are not affected. */
+  setNegligible(size: number): void {
+    this.sparse = this.blocks.kernel("sparse", size);
+    this.sparse.setNegligible(size);
+  }
+
+  /** A kernel that remembers nothing between calls, and so can serve every heap on the memory. */
   kernel<Exports>(name: string): Exports {
-    const { kernels, memory } = this.blocks;
-    if (!kernels.has(name)) kernels.set(name, loadKernel(name, memory));
-    return kernels.get(name) as Exports;
+    return this.blocks.kernel(name);
+  }
+
+  /** A kernel for one caller alone. */
+  ownKernel<Exports>(name: string): Exports {
+    return loadKernel(name, this.blocks.memory);
   }
 
   resized<T extends NumberArray>(array: T, length: number, filler = 0): T {

@@ -66,6 +66,7 @@ export interface SparseKernel {
   unzip(pairs: At, size: number, factor: At, x: At, listed: At, y: At): number;
   /** Lists the nonzeros anew, zeroes the noise, and scales unless `factor` is 0. The entry after the last must be zero. */
   relist(x: At, size: number, listed: At, factor: At): number;
+  listAll(size: number, listed: At): void;
   scale(x: At, listed: At, count: number, factor: At): void;
   clear(x: At, listed: At, count: number, size: number): void;
   copy(x: At, listed: At, count: number, toX: At, toListed: At): void;

@@ -54,6 +54,12 @@ export class SparseVector {
     this.count = this.heap.sparse.relist(this.value.byteOffset, size, this.index.byteOffset, factors.byteOffset);
   }
 
+  /** Lists the first `size` entries, zeros too: for a vector so full that finding its nonzeros would not pay. */
+  listAll(size: number): void {
+    this.heap.sparse.listAll(size, this.index.byteOffset);
+    this.count = size;
+  }
+
   squaredNorm(): number {
     return this.heap.sparse.squaredNorm(this.value.byteOffset, this.index.byteOffset, this.count);
   }

@@ -1,5 +1,6 @@
 import { performance } from "node:perf_hooks";
 import { surfaceImage } from "../image/surface-image.js";
+import { Blocks } from "../linalg/blocks.js";
 import { Heap } from "../linalg/heap.js";
 import { setBounds, setCosts } from "../model/bulk.js";
 import type { SizeGuard } from "../model/editor.js";
@@ -47,7 +48,7 @@ export class Solver {
     checkSolverOptions(options);
     const { method = "auto", network, shareScan, start } = options;
     this.guard = method === "face" || method === "neural" ? guardFaceSize : undefined;
-    const heap = new Heap();
+    const heap = new Heap(Blocks.common());
     this.model = new Model(model, this.guard, heap);
     if (method === "neural" && network) checkNetwork(network, this.model);
     this.options = { ...options };

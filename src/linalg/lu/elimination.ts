@@ -49,7 +49,7 @@ export class Elimination {
   private room = 0;
 
   constructor(private readonly heap: Heap) {
-    this.kernel = heap.kernel("factorize");
+    this.kernel = heap.ownKernel("factorize");
   }
 
   /** The pivot rows, first to last. */

@@ -3,15 +3,15 @@ import type { Heap } from "../heap.js";
 import type { SparseLines } from "../sparse-lines.js";
 import { PackedVector, type SparseVector } from "../sparse-vector.js";
 import { Elimination } from "./elimination.js";
-
 import { RowEtas } from "./row-etas.js";
-
 import { Triangle } from "./triangle.js";
 
 /** Updates between factorizations, at most: rounding errors add up. */
 const MOST_UPDATES = 250;
 /** From this share of nonzeros on, a solve goes through every entry. */
 const DENSE_RESULT = 0.12;
+/** A vector with this many times the nonzeros of an entering column is not worth solving for beside it. */
+const LOPSIDED = 8;
 /** What factorizing costs per entry, against carrying an entry through the solves of one step. */
 const FACTORING_COST = 7;
 
@@ -60,7 +60,7 @@ export class Factors {
 
   /** Entries up to `negligible` are dropped, and a pivot is at least `threshold` times the largest entry of its column. */
   setPrecision(negligible: number, threshold: number): void {
-    this.heap.sparse.setNegligible(negligible);
+    this.heap.setNegligible(negligible);
     this.elimination.negligible = negligible;
     this.elimination.threshold = threshold;
   }
@@ -123,13 +123,17 @@ export class Factors {
     this.noteDensity(vector);
   }
 
-  /** Solves for an entering column in place, and B result = other, at least wherever the column's result is not zero. */
-  solveTogether(column: SparseVector, other: SparseVector, result: SparseVector): void {
+  /**
+   * Solves for an entering column in place, and B result = other, at least wherever the column's result is not zero.
+   * False if it left the second solve out, as that would have cost many times the first.
+   */
+  solveTogether(column: SparseVector, other: SparseVector, result: SparseVector): boolean {
     if (!this.expectsDense(column)) {
       this.solve(column, true);
+      if (other.count > LOPSIDED * Math.max(column.count, 12)) return false;
       result.copy(other);
       this.solve(result);
-      return;
+      return true;
     }
     const { size, pairs, spike } = this;
     const { sparse } = this.heap;
@@ -148,6 +152,7 @@ export class Factors {
     );
     result.listAs(column);
     this.noteDensity(column);
+    return true;
   }
 
   /** Solves Bᵀ y = vector in place. With `leaving`, the vector is the unit vector of the column to be replaced. */

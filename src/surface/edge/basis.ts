@@ -79,17 +79,15 @@ export class Basis {
     this.adoptPivots(yield* factors.factorize(lp.matrix.columns, candidates, count, lp.rowCount), onEvicted);
   }
 
-  /** `overlap` becomes B⁻¹ times the last solved row, as far as the edge reaches. */
-  solveColumn(column: number, overlap?: SparseVector): void {
-    const { start, end, index, value } = this.lp.matrix.columns;
-    const vector = this.column;
-    vector.clear();
-    for (let at = start[column], stop = end[column]; at < stop; at++) {
-      vector.value[index[at]] = value[at];
-      vector.index[vector.count++] = index[at];
-    }
-    if (overlap) this.factors.solveTogether(vector, this.inverseRow, overlap);
-    else this.factors.solve(vector, true);
+  solveColumn(column: number): void {
+    this.loadColumn(column);
+    this.factors.solve(this.column, true);
+  }
+
+  /** Also makes `overlap` B⁻¹ times the last solved row, as far as the edge reaches. False if that would not pay. */
+  solveColumnWith(column: number, overlap: SparseVector): boolean {
+    this.loadColumn(column);
+    return this.factors.solveTogether(this.column, this.inverseRow, overlap);
   }
 
   solveRow(position: number): void {
@@ -161,7 +159,7 @@ export class Basis {
         0,
       );
       sparse.clearAt(sums, this.head.byteOffset, lp.rowCount);
-      pivotRow.relist(lp.columnCount);
+      pivotRow.listAll(lp.columnCount);
     }
   }
 
@@ -173,9 +171,18 @@ export class Basis {
     if (this.factors.isFull) this.stale = true;
   }
 
+  private loadColumn(column: number): void {
+    const { start, end, index, value } = this.lp.matrix.columns;
+    const vector = this.column;
+    vector.clear();
+    for (let at = start[column], stop = end[column]; at < stop; at++) {
+      vector.value[index[at]] = value[at];
+      vector.index[vector.count++] = index[at];
+    }
+  }
+
   private adoptPivots(rowOf: Int32Array, onEvicted: (column: number) => void): void {
     const { lp, head, candidates } = this;
-
     head.fill(-1);
     for (let k = 0; k < rowOf.length; k++) {
       if (rowOf[k] >= 0) {

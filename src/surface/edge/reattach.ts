@@ -75,8 +75,7 @@ export class Reattach {
     if (entering < 0) return this.giveUpOn(leaving, bound);
 
     if (this.overlap.value.length < basis.head.length) this.overlap.resize(basis.head.length);
-
-    basis.solveColumn(entering, this.overlap);
+    const hasOverlap = basis.solveColumnWith(entering, this.overlap);
     const doubt = doubtPivot(basis, ratioTest.pivot, basis.column.value[position]);
     if (doubt) return doubt;
 
@@ -85,7 +84,7 @@ export class Reattach {
     if (gain < 0) vertex.shift(entering, 0);
     if (Math.abs(reduced[entering]) <= vertex.tolerances.dual) this.idleSteps++;
 
-    this.updateWeights(entering, position);
+    this.updateWeights(entering, position, hasOverlap);
     vertex.pivot(entering, position, bound);
     for (let k = 0; k < ratioTest.flipCount; k++) vertex.flip(ratioTest.columns[k]);
     return "moved";
@@ -145,7 +144,8 @@ export class Reattach {
     return "again";
   }
 
-  private updateWeights(entering: number, position: number): void {
+  /** Without the overlap they are only estimated, as in Devex. `step` works out the true weight of a column that it picks. */
+  private updateWeights(entering: number, position: number, hasOverlap: boolean): void {
     const { overlap } = this;
     const { weight, basis } = this.vertex;
     const { head } = basis;
@@ -153,17 +153,24 @@ export class Reattach {
     const leaving = head[position];
     const pivot = value[position];
     const enteringWeight = weight[leaving] / (pivot * pivot);
-    this.vertex.kernel.updateDualWeights(
-      value.byteOffset,
-      index.byteOffset,
-      count,
-      overlap.value.byteOffset,
-      enteringWeight,
-      -2 / pivot,
-      SMALLEST_WEIGHT,
-      head.byteOffset,
-      weight.byteOffset,
-    );
+    if (hasOverlap) {
+      this.vertex.kernel.updateDualWeights(
+        value.byteOffset,
+        index.byteOffset,
+        count,
+        overlap.value.byteOffset,
+        enteringWeight,
+        -2 / pivot,
+        SMALLEST_WEIGHT,
+        head.byteOffset,
+        weight.byteOffset,
+      );
+    } else {
+      for (let k = 0; k < count; k++) {
+        const column = head[index[k]];
+        weight[column] = Math.max(weight[column], enteringWeight * value[index[k]] ** 2);
+      }
+    }
     weight[entering] = Math.max(enteringWeight, SMALLEST_WEIGHT);
     weight[leaving] = 1;
   }

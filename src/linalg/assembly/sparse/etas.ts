@@ -1,0 +1,50 @@
+// The row operations of the Forrest–Tomlin updates.
+import { add, Floats, Ints, negligible } from "./entries";
+
+function dot(index: Ints, value: Floats, start: i32, end: i32, x: Floats): f64 {
+  let even: f64 = 0;
+  let odd: f64 = 0;
+  let at = start;
+  for (; at + 1 < end; at += 2) {
+    even += value[at] * x[index[at]];
+    odd += value[at + 1] * x[index[at + 1]];
+  }
+  return at < end ? even + odd + value[at] * x[index[at]] : even + odd;
+}
+
+export function applyEtas(
+  target: Ints,
+  start: Ints,
+  index: Ints,
+  value: Floats,
+  etas: i32,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+): i32 {
+  for (let eta = 0; eta < etas; eta++) {
+    const sum = inline.always(dot(index, value, start[eta], start[eta + 1], x));
+    if (sum !== 0) count = inline.always(add(x, listed, count, target[eta], sum));
+  }
+  return count;
+}
+
+export function applyEtasTransposed(
+  target: Ints,
+  start: Ints,
+  index: Ints,
+  value: Floats,
+  etas: i32,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+): i32 {
+  for (let eta = etas - 1; eta >= 0; eta--) {
+    const factor = x[target[eta]];
+    if (abs(factor) <= negligible) continue;
+    for (let at = start[eta], end = start[eta + 1]; at < end; at++) {
+      count = inline.always(add(x, listed, count, index[at], factor * value[at]));
+    }
+  }
+  return count;
+}

@@ -1,0 +1,133 @@
+// Building a unit triangle, and substituting through it.
+import { Floats, Ints, negligible } from "./entries";
+
+export function sortByColumn(
+  fromRow: Ints,
+  fromColumn: Ints,
+  fromValue: Floats,
+  count: i32,
+  sequence: Ints,
+  size: i32,
+  places: Ints,
+  row: Ints,
+  column: Ints,
+  value: Floats,
+  first: i32,
+): void {
+  for (let k = 0; k < size; k++) places[k] = 0;
+  for (let k = 0; k < count; k++) places[fromColumn[k]] += 1;
+  for (let k = 0, place = first; k < size; k++) {
+    const length = places[sequence[k]];
+    places[sequence[k]] = place;
+    place += length;
+  }
+  for (let k = 0; k < count; k++) {
+    const at = places[fromColumn[k]];
+    places[fromColumn[k]] = at + 1;
+    row[at] = fromRow[k];
+    column[at] = fromColumn[k];
+    value[at] = fromValue[k];
+  }
+}
+
+export function link(line: Ints, from: i32, to: i32, size: i32, firstEntry: Ints, nextEntry: Ints): void {
+  memory.fill(changetype<usize>(firstEntry), 0xff, usize(size) << 2);
+  for (let at = from; at < to; at++) {
+    nextEntry[at] = firstEntry[line[at]];
+    firstEntry[line[at]] = at;
+  }
+}
+
+export function replaceColumn(
+  pivot: i32,
+  index: Ints,
+  entries: Floats,
+  count: i32,
+  factor: f64,
+  row: Ints,
+  column: Ints,
+  value: Floats,
+  end: i32,
+  firstInRow: Ints,
+  nextInRow: Ints,
+  firstInColumn: Ints,
+  nextInColumn: Ints,
+): i32 {
+  for (let at = firstInRow[pivot]; at >= 0; at = nextInRow[at]) value[at] = 0;
+  for (let at = firstInColumn[pivot]; at >= 0; at = nextInColumn[at]) value[at] = 0;
+  let previous = -1;
+  for (let k = 0; k < count; k++) {
+    if (index[k] === pivot) continue;
+    row[end] = index[k];
+    column[end] = pivot;
+    value[end] = factor * entries[k];
+    nextInRow[end] = firstInRow[index[k]];
+    nextInColumn[end] = previous;
+    firstInRow[index[k]] = end;
+    previous = end++;
+  }
+  firstInRow[pivot] = -1;
+  firstInColumn[pivot] = previous;
+  return end;
+}
+
+export function rankPivots(sequence: Ints, size: i32, first: i32, pivotAt: Ints, rankOf: Ints): void {
+  for (let k = 0; k < size; k++) {
+    pivotAt[first + k] = sequence[k];
+    rankOf[sequence[k]] = first + k;
+  }
+}
+
+export function sweep(
+  firstEntry: Ints,
+  nextEntry: Ints,
+  target: Ints,
+  value: Floats,
+  pivotAt: Ints,
+  rankOf: Ints,
+  pending: Ints,
+  x: Floats,
+  listed: Ints,
+  count: i32,
+  direction: i32,
+): i32 {
+  let lowest = i32.MAX_VALUE;
+  let highest = -1;
+  let waiting = 0;
+  for (let k = 0; k < count; k++) {
+    const rank = rankOf[listed[k]];
+    waiting += (~pending[rank >> 5] >>> rank) & 1;
+    pending[rank >> 5] |= 1 << rank;
+    lowest = min(lowest, rank);
+    highest = max(highest, rank);
+  }
+  let found = 0;
+  let word = (direction > 0 ? lowest : highest) >> 5;
+  for (; waiting > 0; waiting--) {
+    while (pending[word] === 0) word += direction;
+    const bits = pending[word];
+    const place = select(ctz(bits), 31 - clz(bits), direction > 0);
+    pending[word] = bits ^ (1 << place);
+    const pivot = pivotAt[(word << 5) + place];
+    const solved = x[pivot];
+    if (abs(solved) <= negligible) {
+      x[pivot] = 0;
+      continue;
+    }
+    listed[found++] = pivot;
+    for (let at = firstEntry[pivot]; at >= 0; at = nextEntry[at]) {
+      if (value[at] === 0) continue;
+      const other = target[at];
+      const rank = rankOf[other];
+      const before = pending[rank >> 5];
+      x[other] -= solved * value[at];
+      waiting += (~before >>> rank) & 1;
+      pending[rank >> 5] = before | (1 << rank);
+    }
+  }
+  return found;
+}
+
+export function stream(target: Ints, source: Ints, value: Floats, from: i32, to: i32, direction: i32, x: Floats): void {
+  for (let at = from; at !== to; at += direction) x[target[at]] -= value[at] * x[source[at]];
+}
