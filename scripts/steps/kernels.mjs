@@ -7,6 +7,8 @@ import asc from "assemblyscript/asc";
 const FLAGS = [
   ...["-O3", "--runtime", "stub", "--noAssert", "--uncheckedBehavior", "always", "--enable", "simd,threads"],
   ...["--importMemory", "--sharedMemory", "--maximumMemory", "65536"],
+  // Vectors pass between the files of a kernel, but never out of it.
+  ...["--disableWarning", "112"],
 ];
 
 for (const file of readdirSync("src", { recursive: true })) {

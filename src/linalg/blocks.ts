@@ -2,9 +2,9 @@ import type { NumberArray } from "./arrays.js";
 import { kernelMemory, loadKernel, PAGE_BYTES } from "./kernels.js";
 
 /** Memory below this address is the kernels' own. */
-const FIRST_ADDRESS = 1024;
-/** Kernels that list without branching write one entry past the end. */
-const SPARE_BYTES = 8;
+const FIRST_ADDRESS = 2048;
+/** Kernels take several entries at a time and list without branching, so they reach a little past the end of an array. */
+const SPARE_BYTES = 32;
 /** A memory is freed only with the last of its users, so it takes no new ones once it holds this much. */
 const SHARED_BYTES = 2 ** 25;
 

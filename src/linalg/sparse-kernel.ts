@@ -3,7 +3,7 @@ export type At = number;
 
 /**
  * The functions of `assembly/sparse.ts`. They check nothing. Those that list nonzeros return how many there are, and may
- * write one place past the last.
+ * write a few places past the last.
  */
 export interface SparseKernel {
   /** From now on, entries up to this size are noise. */
@@ -64,7 +64,7 @@ export interface SparseKernel {
   zip(x: At, y: At, size: number, pairs: At): void;
   /** Parts and scales the two again. Both keep only the entries at which x is not noise, and those are listed. */
   unzip(pairs: At, size: number, factor: At, x: At, listed: At, y: At): number;
-  /** Lists the nonzeros anew, zeroes the noise, and scales unless `factor` is 0. The entry after the last must be zero. */
+  /** Lists the nonzeros anew, zeroes the noise, and scales unless `factor` is 0. The three entries after the last must be zero. */
   relist(x: At, size: number, listed: At, factor: At): number;
   listAll(size: number, listed: At): void;
   scale(x: At, listed: At, count: number, factor: At): void;
@@ -83,6 +83,8 @@ export interface SparseKernel {
     listed: At,
     count: number,
   ): number;
+  /** The same, but it leaves the list out of date. */
+  streamEtasTransposed(target: At, start: At, index: At, value: At, etas: number, x: At): void;
   /** An empty x gets, at each listed line, that line's product with `factor`. */
   dotLines(start: At, end: At, index: At, value: At, lines: At, count: number, factor: At, x: At, listed: At): number;
   /** Adds each entry i of `from` to x as entry place[i], if that is `wanted`. */

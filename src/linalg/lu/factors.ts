@@ -67,7 +67,7 @@ export class Factors {
 
   resize(capacity: number): void {
     this.inversePivots = this.heap.resized(this.inversePivots, capacity);
-    this.pairs = this.heap.renewed(this.pairs, 2 * capacity + 2);
+    this.pairs = this.heap.renewed(this.pairs, 2 * capacity + 8);
     this.lower.resize(capacity);
     this.upper.resize(capacity);
     this.spike.resize(capacity);
@@ -159,19 +159,21 @@ export class Factors {
   solveTransposed(vector: SparseVector, leaving = false): void {
     const { lower, upper, size } = this;
     vector.scale(this.inversePivots);
+    const endsDense = this.expectsDense(vector);
     // One row of U⁻¹ is sparse even when the same row of B⁻¹ is not.
-    if (leaving ? this.leavingRow.count > 2 * DENSE_RESULT * size : this.expectsDense(vector)) {
+    if (leaving ? this.leavingRow.count > 2 * DENSE_RESULT * size : endsDense) {
       upper.stream(vector, true);
-      vector.relist(size);
+      if (leaving) vector.relist(size);
     } else {
       upper.sweep(vector, true);
     }
     if (leaving) this.leavingRow.copy(vector);
-    this.etas.apply(vector, true);
-    if (this.expectsDense(vector)) {
+    if (endsDense || this.expectsDense(vector)) {
+      this.etas.streamTransposed(vector);
       lower.stream(vector, true);
       vector.relist(size);
     } else {
+      this.etas.apply(vector, true);
       lower.sweep(vector, true);
     }
     this.noteDensity(vector);

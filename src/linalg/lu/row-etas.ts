@@ -56,6 +56,19 @@ export class RowEtas {
     );
   }
 
+  /** The vector must be listed anew afterwards. */
+  streamTransposed(vector: SparseVector): void {
+    const { target, start, index, value, count } = this;
+    this.heap.sparse.streamEtasTransposed(
+      target.byteOffset,
+      start.byteOffset,
+      index.byteOffset,
+      value.byteOffset,
+      count,
+      vector.value.byteOffset,
+    );
+  }
+
   apply(vector: SparseVector, transposed: boolean): void {
     if (this.count === 0) return;
     const { sparse } = this.heap;

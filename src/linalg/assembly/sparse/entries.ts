@@ -1,9 +1,12 @@
 // What the sparse loops share. A vector is `x`, held in full, with its nonzeros in `listed`.
 
-export type Ints = StaticArray<i32>;
-export type Floats = StaticArray<f64>;
+import { Floats, floatsFrom, Ints, intsFrom } from "../support/lanes";
 
 const LISTED_ZERO: f64 = 1e-100;
+/** For each number below 16, the places of its set bits, a byte each, from the lowest byte up. */
+const SET_BITS = memory.data<u32>([
+  0x0, 0x0, 0x1, 0x100, 0x2, 0x200, 0x201, 0x20100, 0x3, 0x300, 0x301, 0x30100, 0x302, 0x30200, 0x30201, 0x3020100,
+]);
 
 export let negligible: f64 = 1e-14;
 
@@ -26,9 +29,21 @@ export function storeUnlessNoise(x: Floats, at: i32, value: f64, wanted: i32): i
   return kept;
 }
 
-export function listPair(kept: v128, at: i32, listed: Ints, count: i32): i32 {
-  const bits = i64x2.bitmask(kept);
-  listed[count] = at;
-  listed[count + (bits & 1)] = at + 1;
-  return count + (bits & 1) + (bits >> 1);
+/** Lists those of the four entries from `at` on whose lanes are set in the two masks. */
+export function listFour(first: v128, second: v128, at: i32, listed: Ints, count: i32): i32 {
+  const bits = i32x4.bitmask(i32x4.shuffle(first, second, 0, 2, 4, 6));
+  const places = i32x4.extend_low_i16x8_u(v128.load8x8_u(SET_BITS + (bits << 2)));
+  v128.store(changetype<usize>(listed) + (count << 2), i32x4.add(places, i32x4.splat(at)));
+  return count + popcnt(bits);
+}
+
+/** x += times × the entries from `at` up to `stop`. */
+export function addLine(index: Ints, value: Floats, at: i32, stop: i32, times: f64, x: Floats): void {
+  for (; at + 2 <= stop; at += 2) {
+    const indices = intsFrom(index, at);
+    const values = floatsFrom(value, at);
+    x[indices[0]] += times * values[0];
+    x[indices[1]] += times * values[1];
+  }
+  if (at < stop) x[index[at]] += times * value[at];
 }

@@ -1,5 +1,6 @@
 // The row operations of the Forrest–Tomlin updates.
-import { add, Floats, Ints, negligible } from "./entries";
+import { Floats, Ints } from "../support/lanes";
+import { add, addLine, negligible } from "./entries";
 
 function dot(index: Ints, value: Floats, start: i32, end: i32, x: Floats): f64 {
   let even: f64 = 0;
@@ -47,4 +48,18 @@ export function applyEtasTransposed(
     }
   }
   return count;
+}
+
+export function streamEtasTransposed(
+  target: Ints,
+  start: Ints,
+  index: Ints,
+  value: Floats,
+  etas: i32,
+  x: Floats,
+): void {
+  for (let eta = etas - 1; eta >= 0; eta--) {
+    const factor = x[target[eta]];
+    if (abs(factor) > negligible) inline.always(addLine(index, value, start[eta], start[eta + 1], factor, x));
+  }
 }

@@ -1,5 +1,6 @@
 // Products of a vector with the rows, or the columns, of a sparse matrix.
-import { add, Floats, Ints, storeUnlessNoise } from "./entries";
+import { Floats, Ints } from "../support/lanes";
+import { add, addLine, storeUnlessNoise } from "./entries";
 
 export function countEntries(start: Ints, end: Ints, lines: Ints, count: i32): i32 {
   let entries = 0;
@@ -63,14 +64,6 @@ export function multiply(
 ): void {
   memory.fill(changetype<usize>(x), 0, usize(size) << 3);
   for (let line = 0; line < count; line++) {
-    const times = factor[line];
-    if (times === 0) continue;
-    let at = start[line];
-    const stop = end[line];
-    for (; at + 1 < stop; at += 2) {
-      x[index[at]] += times * value[at];
-      x[index[at + 1]] += times * value[at + 1];
-    }
-    if (at < stop) x[index[at]] += times * value[at];
+    if (factor[line] !== 0) inline.always(addLine(index, value, start[line], end[line], factor[line], x));
   }
 }

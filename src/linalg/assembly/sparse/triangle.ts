@@ -1,5 +1,6 @@
 // Building a unit triangle, and substituting through it.
-import { Floats, Ints, negligible } from "./entries";
+import { Floats, floatsFrom, Ints, intsFrom } from "../support/lanes";
+import { negligible } from "./entries";
 
 export function sortByColumn(
   fromRow: Ints,
@@ -128,6 +129,29 @@ export function sweep(
   return found;
 }
 
+function substitute(target: Ints, source: Ints, value: Floats, at: i32, x: Floats): void {
+  x[target[at]] -= value[at] * x[source[at]];
+}
+
 export function stream(target: Ints, source: Ints, value: Floats, from: i32, to: i32, direction: i32, x: Floats): void {
-  for (let at = from; at !== to; at += direction) x[target[at]] -= value[at] * x[source[at]];
+  let at = from;
+  for (; at + 4 <= to; at += 4) {
+    const targets = intsFrom(target, at);
+    const sources = intsFrom(source, at);
+    const values = floatsFrom(value, at);
+    substitute(targets, sources, values, 0, x);
+    substitute(targets, sources, values, 1, x);
+    substitute(targets, sources, values, 2, x);
+    substitute(targets, sources, values, 3, x);
+  }
+  for (; at - 4 >= to; at -= 4) {
+    const targets = intsFrom(target, at - 3);
+    const sources = intsFrom(source, at - 3);
+    const values = floatsFrom(value, at - 3);
+    substitute(targets, sources, values, 3, x);
+    substitute(targets, sources, values, 2, x);
+    substitute(targets, sources, values, 1, x);
+    substitute(targets, sources, values, 0, x);
+  }
+  for (; at !== to; at += direction) substitute(target, source, value, at, x);
 }

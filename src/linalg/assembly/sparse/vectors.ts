@@ -1,29 +1,33 @@
 // Loops over one vector.
-import { Floats, Ints, listPair, negligible, storeUnlessNoise } from "./entries";
+import { Floats, floatsFrom, Ints, pairAt, setPair, sumOfLanes } from "../support/lanes";
+import { listFour, negligible, storeUnlessNoise } from "./entries";
 
 export function relist(x: Floats, size: i32, listed: Ints, factor: Floats): i32 {
-  const values = changetype<usize>(x);
-  const factors = changetype<usize>(factor);
   const noise = f64x2.splat(negligible);
   let count = 0;
-  // Two entries at a time, and masks rather than branches: which entries are zero cannot be predicted.
-  for (let at = 0; at < size; at += 2) {
-    let pair = v128.load(values + (at << 3));
-    const kept = f64x2.gt(f64x2.abs(pair), noise);
-    if (factors !== 0) pair = f64x2.mul(pair, v128.load(factors + (at << 3)));
-    v128.store(values + (at << 3), v128.and(pair, kept));
-    count = inline.always(listPair(kept, at, listed, count));
+  // Masks rather than branches: which entries are zero cannot be predicted.
+  for (let at = 0; at < size; at += 4) {
+    const four = floatsFrom(x, at);
+    let first = pairAt(four, 0);
+    let second = pairAt(four, 2);
+    const firstKept = f64x2.gt(f64x2.abs(first), noise);
+    const secondKept = f64x2.gt(f64x2.abs(second), noise);
+    if (changetype<usize>(factor) !== 0) {
+      first = f64x2.mul(first, pairAt(factor, at));
+      second = f64x2.mul(second, pairAt(factor, at + 2));
+    }
+    setPair(four, 0, v128.and(first, firstKept));
+    setPair(four, 2, v128.and(second, secondKept));
+    count = listFour(firstKept, secondKept, at, listed, count);
   }
   return count;
 }
 
 export function listAll(size: i32, listed: Ints): void {
-  const four = i32x4.splat(4);
-  let at = 0;
-  for (let places = i32x4(0, 1, 2, 3); at + 4 <= size; at += 4, places = i32x4.add(places, four)) {
+  for (let at = 0, places = i32x4(0, 1, 2, 3); at < size; at += 8, places = i32x4.add(places, i32x4.splat(8))) {
     v128.store(changetype<usize>(listed) + (at << 2), places);
+    v128.store(changetype<usize>(listed) + (at << 2), i32x4.add(places, i32x4.splat(4)), 16);
   }
-  for (; at < size; at++) listed[at] = at;
 }
 
 export function scale(x: Floats, listed: Ints, count: i32, factor: Floats): void {
@@ -92,16 +96,16 @@ export function squaredNorm(x: Floats, listed: Ints, count: i32): f64 {
 }
 
 export function denseDot(a: Floats, b: Floats, count: i32): f64 {
-  let sums = f64x2.splat(0);
+  let first = f64x2.splat(0);
+  let second = f64x2.splat(0);
   let k = 0;
-  for (; k + 1 < count; k += 2) {
-    sums = f64x2.add(
-      sums,
-      f64x2.mul(v128.load(changetype<usize>(a) + (k << 3)), v128.load(changetype<usize>(b) + (k << 3))),
-    );
+  for (; k + 4 <= count; k += 4) {
+    first = f64x2.add(first, f64x2.mul(pairAt(a, k), pairAt(b, k)));
+    second = f64x2.add(second, f64x2.mul(pairAt(a, k + 2), pairAt(b, k + 2)));
   }
-  const sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
-  return k < count ? sum + a[k] * b[k] : sum;
+  let sum = sumOfLanes(f64x2.add(first, second));
+  for (; k < count; k++) sum += a[k] * b[k];
+  return sum;
 }
 
 export function denseCopy(from: Floats, count: i32, to: Floats): void {

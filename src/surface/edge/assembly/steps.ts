@@ -1,8 +1,17 @@
 // AssemblyScript. The loops of a step that run over a whole edge or pivot row; `step-kernel.ts` says what each one does.
 // An edge is held in full by position, and a pivot row by column, each with its nonzeros in `listed`.
 
-type Ints = StaticArray<i32>;
-type Floats = StaticArray<f64>;
+import {
+  Floats,
+  floatsFrom,
+  gather,
+  Ints,
+  intsFrom,
+  padList,
+  pairAt,
+  scatter,
+  setPair,
+} from "../../../linalg/assembly/support/lanes";
 
 const LOOSE = 2;
 const FAR: f64 = 1e12;
@@ -19,6 +28,10 @@ function larger(a: f64, b: f64): f64 {
   return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
 }
 
+function excessOf(values: v128, lows: v128, highs: v128): v128 {
+  return f64x2.pmax(f64x2.sub(lows, values), f64x2.sub(values, highs));
+}
+
 export function moveBasics(
   edge: Floats,
   listed: Ints,
@@ -33,27 +46,48 @@ export function moveBasics(
   place: Ints,
   sunkCount: i32,
 ): i32 {
-  for (let k = 0; k < count; k++) {
-    const column = head[listed[k]];
-    const moved = x[column] - step * edge[listed[k]];
-    x[column] = moved;
-    // One test rather than three: many columns are beyond a bound, but few are new to it.
-    const joins =
-      (i32(low[column] - moved > tolerance) | i32(moved - high[column] > tolerance)) & i32(place[column] === 0);
-    if (joins) sunkCount = inline.always(include(column, sunk, place, sunkCount));
+  const steps = f64x2.splat(step);
+  const limit = f64x2.splat(tolerance);
+  padList(listed, count);
+  for (let k = 0; k < count; k += 2) {
+    const positions = intsFrom(listed, k);
+    const fall = f64x2.mul(steps, gather(edge, positions[0], positions[1]));
+    const first = head[positions[0]];
+    const second = head[positions[1]];
+    const before = gather(x, first, second);
+    const after = f64x2.sub(before, fall);
+    const lows = gather(low, first, second);
+    const highs = gather(high, first, second);
+    scatter(x, first, second, after);
+    // Many columns are beyond a bound, but few are new to it.
+    const joins = i64x2.bitmask(
+      v128.andnot(f64x2.gt(excessOf(after, lows, highs), limit), f64x2.gt(excessOf(before, lows, highs), limit)),
+    );
+    if (joins === 0) continue;
+    if (joins & 1) sunkCount = include(first, sunk, place, sunkCount);
+    if (joins & 2) sunkCount = include(second, sunk, place, sunkCount);
   }
   return sunkCount;
 }
 
-function pairAt(values: Floats, at: i32): v128 {
-  return v128.load(changetype<usize>(values) + (at << 3));
+function fourSidesAt(side: Ints, at: i32): v128 {
+  return v128.load(changetype<usize>(side) + (at << 2));
 }
 
-function sidesAt(side: Ints, at: i32): v128 {
-  return f64x2.convert_low_i32x4_s(v128.load64_zero(changetype<usize>(side) + (at << 2)));
+function firstTwo(sides: v128): v128 {
+  return f64x2.convert_low_i32x4_s(sides);
 }
 
-/** A pivot row this full is read straight through, two columns at a time, rather than by its list. */
+function lastTwo(sides: v128): v128 {
+  return f64x2.convert_low_i32x4_s(i64x2.shuffle(sides, sides, 1, 1));
+}
+
+/** Two masks of two lanes as one of four. */
+function joined(first: v128, second: v128): v128 {
+  return i32x4.shuffle(first, second, 0, 2, 4, 6);
+}
+
+/** A pivot row this full is read straight through, four columns at a time, rather than by its list. */
 function isFull(count: i32, columns: i32): bool {
   return 5 * count > columns;
 }
@@ -83,18 +117,22 @@ export function moveReduced(
   }
   const steps = f64x2.splat(step);
   const limit = f64x2.splat(-tolerance);
-  const loose = f64x2.splat(LOOSE);
-  for (let column = 0; column < columns; column += 2) {
-    const sides = inline.always(sidesAt(side, column));
-    const moved = f64x2.sub(
-      inline.always(pairAt(reduced, column)),
-      f64x2.mul(steps, inline.always(pairAt(row, column))),
+  const loose = i32x4.splat(LOOSE);
+  for (let column = 0; column < columns; column += 4) {
+    const sides = fourSidesAt(side, column);
+    const costs = floatsFrom(reduced, column);
+    const entries = floatsFrom(row, column);
+    const first = f64x2.sub(pairAt(costs, 0), f64x2.mul(steps, pairAt(entries, 0)));
+    const second = f64x2.sub(pairAt(costs, 2), f64x2.mul(steps, pairAt(entries, 2)));
+    setPair(costs, 0, first);
+    setPair(costs, 2, second);
+    const wrong = joined(
+      f64x2.lt(f64x2.mul(firstTwo(sides), first), limit),
+      f64x2.lt(f64x2.mul(lastTwo(sides), second), limit),
     );
-    v128.store(changetype<usize>(reduced) + (column << 3), moved);
-    const rises = i64x2.bitmask(v128.or(f64x2.lt(f64x2.mul(sides, moved), limit), f64x2.eq(sides, loose)));
-    if (rises === 0) continue;
-    if (rises & 1) risingCount = inline.always(include(column, rising, place, risingCount));
-    if (rises & 2) risingCount = inline.always(include(column + 1, rising, place, risingCount));
+    for (let rises = i32x4.bitmask(v128.or(wrong, i32x4.eq(sides, loose))); rises !== 0; rises &= rises - 1) {
+      risingCount = include(column + ctz(rises), rising, place, risingCount);
+    }
   }
   return risingCount;
 }
@@ -110,10 +148,18 @@ export function updateDualWeights(
   head: Ints,
   weight: Floats,
 ): void {
-  for (let k = 0; k < count; k++) {
-    const position = listed[k];
-    const change = edge[position] * (square * edge[position] + cross * overlap[position]);
-    weight[head[position]] = inline.always(larger(least, weight[head[position]] + change));
+  const squares = f64x2.splat(square);
+  const crosses = f64x2.splat(cross);
+  const floor = f64x2.splat(least);
+  padList(listed, count);
+  for (let k = 0; k < count; k += 2) {
+    const positions = intsFrom(listed, k);
+    const edges = gather(edge, positions[0], positions[1]);
+    const overlaps = gather(overlap, positions[0], positions[1]);
+    const change = f64x2.mul(edges, f64x2.add(f64x2.mul(squares, edges), f64x2.mul(crosses, overlaps)));
+    const first = head[positions[0]];
+    const second = head[positions[1]];
+    scatter(weight, first, second, f64x2.pmax(floor, f64x2.add(gather(weight, first, second), change)));
   }
 }
 
@@ -124,11 +170,16 @@ export function updateDevexWeights(row: Floats, listed: Ints, count: i32, square
   }
 }
 
-/** The first column from `from` on whose pair may hold a breakpoint before `wall`, or `columns`. */
-function skipFarBreakpoints(
+/** Which of two columns have a breakpoint before the wall. */
+function areNear(sides: v128, entries: v128, costs: v128, walls: v128, least: v128): v128 {
+  const size = f64x2.mul(sides, entries);
+  return v128.and(f64x2.gt(size, least), f64x2.le(f64x2.mul(sides, costs), f64x2.mul(walls, size)));
+}
+
+/** A bit for each of the four columns from `column` on that may have a breakpoint before `wall`. */
+function nearAmongFour(
   row: Floats,
-  from: i32,
-  columns: i32,
+  column: i32,
   direction: f64,
   side: Ints,
   reduced: Floats,
@@ -138,15 +189,12 @@ function skipFarBreakpoints(
   const directions = f64x2.splat(direction);
   const walls = f64x2.splat(wall);
   const least = f64x2.splat(smallest);
-  const loose = f64x2.splat(LOOSE);
-  for (let column = from; column < columns; column += 2) {
-    const sides = inline.always(sidesAt(side, column));
-    const size = f64x2.mul(f64x2.mul(directions, sides), inline.always(pairAt(row, column)));
-    const room = f64x2.mul(sides, inline.always(pairAt(reduced, column)));
-    const near = v128.and(f64x2.gt(size, least), f64x2.le(room, f64x2.mul(walls, size)));
-    if (v128.any_true(v128.or(near, f64x2.eq(sides, loose)))) return column;
-  }
-  return columns;
+  const sides = fourSidesAt(side, column);
+  const entries = floatsFrom(row, column);
+  const costs = floatsFrom(reduced, column);
+  const first = areNear(firstTwo(sides), f64x2.mul(directions, pairAt(entries, 0)), pairAt(costs, 0), walls, least);
+  const second = areNear(lastTwo(sides), f64x2.mul(directions, pairAt(entries, 2)), pairAt(costs, 2), walls, least);
+  return i32x4.bitmask(v128.or(joined(first, second), i32x4.eq(sides, i32x4.splat(LOOSE))));
 }
 
 export function gatherBreakpoints(
@@ -166,14 +214,15 @@ export function gatherBreakpoints(
   ratios: Floats,
 ): i32 {
   const full = isFull(count, columns);
-  const end = full ? columns : count;
   let wall = Infinity;
   let foundCount = 0;
-  for (let k = 0; k < end; k++) {
-    if (full && (k & 1) === 0)
-      k = inline.always(skipFarBreakpoints(row, k, end, direction, side, reduced, wall, smallest));
-    if (k === end) break;
-    const column = full ? k : listed[k];
+  // In a full row, `near` has a bit for each of the four columns before `next` that is still to be looked at.
+  for (let next = 0, near = 0; ; near &= near - 1) {
+    for (; full && near === 0 && next < columns; next += 4) {
+      near = inline.always(nearAmongFour(row, next, direction, side, reduced, wall, smallest));
+    }
+    if (full ? near === 0 : next === count) break;
+    const column = full ? next - 4 + ctz(near) : listed[next++];
     let way = f64(side[column]);
     if (side[column] === LOOSE) way = copysign(1.0, direction * row[column]);
     const size = direction * way * row[column];
