@@ -133,25 +133,28 @@ function substitute(target: Ints, source: Ints, value: Floats, at: i32, x: Float
   x[target[at]] -= value[at] * x[source[at]];
 }
 
+function substituteFour(targets: Ints, sources: Ints, values: Floats, backwards: bool, x: Floats): void {
+  // Along a dense line, each entry would wait for the store of the one before.
+  if (i32x4.all_true(i32x4.eq(v128.load(changetype<usize>(targets)), i32x4.splat(targets[0])))) {
+    x[targets[0]] -=
+      values[0] * x[sources[0]] + values[1] * x[sources[1]] + (values[2] * x[sources[2]] + values[3] * x[sources[3]]);
+    return;
+  }
+  substitute(targets, sources, values, backwards ? 3 : 0, x);
+  substitute(targets, sources, values, backwards ? 2 : 1, x);
+  substitute(targets, sources, values, backwards ? 1 : 2, x);
+  substitute(targets, sources, values, backwards ? 0 : 3, x);
+}
+
 export function stream(target: Ints, source: Ints, value: Floats, from: i32, to: i32, direction: i32, x: Floats): void {
   let at = from;
   for (; at + 4 <= to; at += 4) {
-    const targets = intsFrom(target, at);
-    const sources = intsFrom(source, at);
-    const values = floatsFrom(value, at);
-    substitute(targets, sources, values, 0, x);
-    substitute(targets, sources, values, 1, x);
-    substitute(targets, sources, values, 2, x);
-    substitute(targets, sources, values, 3, x);
+    inline.always(substituteFour(intsFrom(target, at), intsFrom(source, at), floatsFrom(value, at), false, x));
   }
   for (; at - 4 >= to; at -= 4) {
-    const targets = intsFrom(target, at - 3);
-    const sources = intsFrom(source, at - 3);
-    const values = floatsFrom(value, at - 3);
-    substitute(targets, sources, values, 3, x);
-    substitute(targets, sources, values, 2, x);
-    substitute(targets, sources, values, 1, x);
-    substitute(targets, sources, values, 0, x);
+    inline.always(
+      substituteFour(intsFrom(target, at - 3), intsFrom(source, at - 3), floatsFrom(value, at - 3), true, x),
+    );
   }
   for (; at !== to; at += direction) substitute(target, source, value, at, x);
 }

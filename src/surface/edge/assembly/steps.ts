@@ -350,14 +350,9 @@ export function readPoint(
     const column = columnOf[variable];
     let value: f64 = 0;
     if (column >= 0) {
-      const nearLow = abs(x[column] - low[column]) < snap;
-      const nearHigh = abs(x[column] - high[column]) < snap;
-      const source = select(
-        changetype<usize>(low),
-        select(changetype<usize>(high), changetype<usize>(x), nearHigh),
-        nearLow,
-      );
-      value = changetype<Floats>(source)[column];
+      value = x[column];
+      if (abs(value - low[column]) < snap) value = low[column];
+      else if (abs(value - high[column]) < snap) value = high[column];
     }
     // Adding zero turns -0 into 0.
     point[variable] = value * scale[variable] + 0;
@@ -380,10 +375,10 @@ export function readDuals(
   for (let row = 0; row < rows; row++) {
     const column = slack[row];
     const multiplier = cost[column] - reduced[column];
-    const wrongSign = i32(side[column] === LOOSE) | i32(f64(side[column]) * multiplier > 0);
+    if (multiplier === 0 || side[column] === LOOSE || f64(side[column]) * multiplier > 0 || constraintAt[row] < 0)
+      continue;
     index[count] = constraintAt[row];
-    value[count] = multiplier * rowScale[row] * unit;
-    count += i32(multiplier !== 0) & i32(constraintAt[row] >= 0) & ~wrongSign;
+    value[count++] = multiplier * rowScale[row] * unit;
   }
   return count;
 }
