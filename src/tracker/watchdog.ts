@@ -2,22 +2,29 @@ import type { Clock } from "../surface/budget.js";
 
 export interface Timer {
   now: Clock;
-  /** Calls `action` in about `ms`, and returns a way to cancel that. */
+  /** Calls `action` in `ms` or a little sooner, and returns a way to cancel that. */
   after(ms: number, action: () => void): () => void;
 }
 
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** Timeouts count whole milliseconds, and run over by about this much. */
+const TIMEOUT_LATENESS_MS = 0.2;
 
 export const systemTimer: Timer = {
   now: () => performance.now(),
   after(ms, action) {
-    const timeout = setTimeout(action, Math.min(ms, LONGEST_TIMEOUT_MS));
+    const wholeMs = Math.floor(ms - TIMEOUT_LATENESS_MS);
+    if (wholeMs < 1) {
+      const immediate = setImmediate(action);
+      return () => clearImmediate(immediate);
+    }
+    const timeout = setTimeout(action, Math.min(wholeMs, LONGEST_TIMEOUT_MS));
     return () => clearTimeout(timeout);
   },
 };
 
-/** Timers count whole milliseconds, so this close to a deadline it is better to act than to wait again. */
-const TIMER_SLACK_MS = 0.4;
+/** What an answer from this thread needs to go out: we bark this long before the deadline, or a tenth of the budget. */
+const LEAD_MS = 0.25;
 
 /** Knows which updates have had no result yet, and barks when the oldest of them is due. */
 export class Watchdog {
@@ -60,16 +67,17 @@ export class Watchdog {
     this.cancel = undefined;
   }
 
-  private remainingMs(): number {
-    return this.arrivals.length === 0 ? Infinity : this.arrivals[0] + this.budgetMs - this.timer.now();
+  private barkAt(): number {
+    const { arrivals, budgetMs } = this;
+    return arrivals.length === 0 ? Infinity : arrivals[0] + budgetMs - Math.min(LEAD_MS, budgetMs / 10);
   }
 
   private arm(): void {
     if (this.cancel || this.arrivals.length === 0) return;
-    this.cancel = this.timer.after(Math.max(0, Math.floor(this.remainingMs() + TIMER_SLACK_MS)), () => {
+    this.cancel = this.timer.after(Math.max(0, this.barkAt() - this.timer.now()), () => {
       this.cancel = undefined;
       this.poll();
-      if (this.remainingMs() <= TIMER_SLACK_MS) this.bark();
+      if (this.timer.now() >= this.barkAt()) this.bark();
       this.arm();
     });
   }

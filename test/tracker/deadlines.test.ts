@@ -36,12 +36,12 @@ test("a long solve has a result by the deadline, then its first point, then the 
   expect(feed.tracked.counters.deadlineMisses).toBe(1);
 });
 
-test("a thread that is still starting is answered for, at the deadline", async () => {
+test("a thread that is still starting is answered for, just before the deadline", async () => {
   const rig = new Rig();
   rig.stalled = true;
   const feed = rig.open({ budgetMs: 5 });
   await rig.run(50);
-  expect(feed.results).toMatchObject([{ seq: 0, status: "searching", at: 5 }]);
+  expect(feed.results).toMatchObject([{ seq: 0, status: "searching", at: 4.75 }]);
   expect(feed.results[0].x).toBeUndefined();
   rig.stalled = false;
   await rig.run(1);
@@ -66,7 +66,7 @@ test.each([
   const { rig, feed } = await stalledFeed();
   feed.update(update);
   await rig.run(20);
-  expect(feed.results.slice(1)).toMatchObject([{ seq: 1, at: 15, latencyMs: 5, ...expected }]);
+  expect(feed.results.slice(1)).toMatchObject([{ seq: 1, at: 14.75, latencyMs: 4.75, ...expected }]);
 });
 
 test("a row that needed a removed variable rules the last point out", async () => {
@@ -138,7 +138,7 @@ test("every update of a feed that never catches up has a result within its budge
   }
   await rig.run(10);
   arrivals.forEach((arrival, seq) => {
-    expect(feed.results.find((result) => result.seq >= seq).at - arrival).toBeLessThanOrEqual(5.5);
+    expect(feed.results.find((result) => result.seq >= seq).at - arrival).toBeLessThanOrEqual(5);
   });
   const seqs = feed.results.map(({ seq }) => seq);
   expect(seqs).toEqual(seqs.toSorted((a, b) => a - b));

@@ -108,7 +108,7 @@ export class Rig {
 
   timer() {
     const after = (ms, action) => {
-      const timer = { at: this.now + Math.max(1, ms), action };
+      const timer = { at: this.now + ms, action };
       this.timers.add(timer);
       return () => this.timers.delete(timer);
     };
