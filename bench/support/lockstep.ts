@@ -15,6 +15,7 @@ export async function openLockstep(pool: Pool, message: ModelMessage): Promise<L
   let waiting: { resolve(result: NamedResult): void; reject(error: Error): void } | undefined;
   const tracked = pool.open(model, {
     text: JSON.stringify(message),
+    fields: ["x", "duals"],
     onResult: (result) => tracked.settled && waiting?.resolve(result),
     onError: (error) => waiting?.reject(error),
   });

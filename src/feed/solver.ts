@@ -24,10 +24,13 @@ export interface SolverEvents {
 /** Naming a point's values takes time on the socket thread, so larger ones are noted less often. */
 const POINT_DELAY = { leastMs: 1000, msPerVariable: 2 };
 
+/** They cost the solver nothing, and a new subscriber then has them without waiting for the solver. */
+const ALWAYS_WANTED: Field[] = ["x", "duals"];
+
 /** A feed's place on the pool, across its models and restarts. */
 export class FeedSolver {
   private tracked: TrackedModel | undefined;
-  private fields: Field[] = [];
+  private fields = ALWAYS_WANTED;
   private drained: { promise: Promise<void>; resolve(): void } | undefined;
   private presentSeq = 0;
   private unnoted: NamedResult | undefined;
@@ -67,8 +70,7 @@ export class FeedSolver {
   }
 
   want(fields: Field[]): void {
-    // These two are in every solution; asking for them would only have the current `seq` answered twice.
-    this.fields = fields.filter((field) => field !== "x" && field !== "duals");
+    this.fields = [...new Set([...ALWAYS_WANTED, ...fields])];
     this.tracked?.setFields(this.fields);
   }
 

@@ -1,6 +1,8 @@
 import { NO_FLOATS, NO_INTS, roomFor, type Storage } from "../linalg/arrays.js";
 import type { PackedVector } from "../linalg/sparse-vector.js";
 
+const NINE = "9".charCodeAt(0);
+
 /** Bits of `Catalog.changes`. */
 export const Change = {
   /** The slot was emptied, filled, or both: whatever a reader holds of it is void. */
@@ -31,6 +33,8 @@ export class Catalog {
   changes: Uint8Array = new Uint8Array(0);
   changedSlots = NO_INTS;
   changedCount = 0;
+  /** Some name is, or was, a whole number. Objects list such keys first, so a copy made by message may be in another order. */
+  hasHadNumericName = false;
 
   private readonly slots = new Map<string, number>();
   private readonly freeSlots: number[] = [];
@@ -56,6 +60,11 @@ export class Catalog {
     return this.slots.get(name) ?? -1;
   }
 
+  /** Where a filled slot stands in `order`. */
+  positionOf(slot: number): number {
+    return this.places()[slot];
+  }
+
   /** Takes an empty slot, to be either filled or released. */
   reserve(): number {
     const free = this.freeSlots.pop();
@@ -72,6 +81,7 @@ export class Catalog {
   fill(slot: number, name: string): void {
     this.slots.set(name, slot);
     this.nameAt[slot] = name;
+    if (name.charCodeAt(0) <= NINE && /^\d+$/.test(name)) this.hasHadNumericName = true;
     if (slot !== this.count) this.inSlotOrder = false;
     this.order[this.count++] = slot;
     this.cachedNames = undefined;
@@ -124,12 +134,17 @@ export class Catalog {
 
   /** A fresh array in the users' order, with zeros but for the entries given by slot. */
   spreadInOrder({ index, value, count }: PackedVector): Float64Array {
-    const { order, placeOf } = this;
-    if (!this.placesKnown) for (let k = 0; k < this.count; k++) placeOf[order[k]] = k;
-    this.placesKnown = true;
+    const placeOf = this.places();
     const values = new Float64Array(this.count);
     for (let k = 0; k < count; k++) values[placeOf[index[k]]] = value[k];
     return values;
+  }
+
+  private places(): Int32Array {
+    const { order, placeOf } = this;
+    if (!this.placesKnown) for (let k = 0; k < this.count; k++) placeOf[order[k]] = k;
+    this.placesKnown = true;
+    return placeOf;
   }
 
   private grow(capacity: number): void {

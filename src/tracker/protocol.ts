@@ -20,13 +20,20 @@ export interface SolveSettings {
   fields?: readonly Field[];
 }
 
-/** An accepted message as JSON text, which crosses threads faster than an object. */
+/** An accepted message. */
 export interface Edit {
   kind: "model" | "update";
   id: number;
   seq: number;
+  t: number | undefined;
   arrivedAt: number;
-  text: string;
+  /** JSON text, which crosses threads faster than an object, or what `packNumbers` made. */
+  body: string | Float64Array;
+}
+
+/** Roughly, the bytes that an edit holds: the unit of a backlog. */
+export function sizeOf({ body }: Pick<Edit, "body">): number {
+  return typeof body === "string" ? body.length : 64 + body.byteLength;
 }
 
 export type Order =
@@ -41,7 +48,7 @@ export interface Answer {
   solution: Solution;
   /** When the update with the solution's `seq` arrived. */
   arrivedAt: number;
-  /** Characters of edits taken in so far. */
+  /** The size of the edits taken in so far. */
   consumed: number;
   /** Against the names of the answer before, where they differ. */
   variables?: NameChanges;

@@ -1,7 +1,7 @@
 import { withChanges } from "../formats/name-changes.js";
 import type { Field } from "../model/messages.js";
 import type { Seat } from "./lane.js";
-import type { Edit, Report, SolveSettings } from "./protocol.js";
+import { type Edit, type Report, type SolveSettings, sizeOf } from "./protocol.js";
 
 /** The calling thread's record of one solver on one thread. It ends with either. */
 export class RemoteSolver {
@@ -18,14 +18,14 @@ export class RemoteSolver {
     seat.send({ kind: "open", id: seat.id, settings });
   }
 
-  /** Characters of JSON that the solver has not yet taken in. */
+  /** The size of the edits that the solver has not yet taken in. */
   get backlog(): number {
     return this.sent - this.consumed;
   }
 
-  send(kind: Edit["kind"], seq: number, arrivedAt: number, text: string): void {
-    this.sent += text.length;
-    this.seat.send({ kind, id: this.seat.id, seq, arrivedAt, text });
+  send(edit: Omit<Edit, "id">): void {
+    this.sent += sizeOf(edit);
+    this.seat.send({ id: this.seat.id, ...edit });
   }
 
   setFields(fields: readonly Field[]): void {

@@ -4,9 +4,10 @@ import type { Field, ModelMessage } from "../model/messages.js";
 import type { Clock } from "../surface/budget.js";
 import type { Solution } from "../surface/solution.js";
 import type { Solver } from "../surface/solver.js";
-import { type Answer, type Edit, isFinal, packError, type Report, type SolveSettings } from "./protocol.js";
+import { applyNumbers, type BulkSetters } from "./number-edit.js";
+import { type Answer, type Edit, isFinal, packError, type Report, type SolveSettings, sizeOf } from "./protocol.js";
 
-type HostedSolver = Pick<Solver, "variableNames" | "constraintNames" | "update" | "solve" | "prepare">;
+type HostedSolver = BulkSetters & Pick<Solver, "variableNames" | "constraintNames" | "update" | "solve" | "prepare">;
 
 export type SolverFactory = (model: ModelMessage) => HostedSolver;
 
@@ -14,7 +15,7 @@ export type SolverFactory = (model: ModelMessage) => HostedSolver;
 const DELIVERY_MS = 0.6;
 /** After the deadline, a better point goes out no more often than this. */
 const PROGRESS_MS = 100;
-/** Taking in this many characters is reported at once, since a publisher may be waiting for room. */
+/** Taking in this many bytes is reported at once, since a publisher may be waiting for room. */
 const NOTABLE_INTAKE = 1 << 16;
 
 /**
@@ -37,6 +38,7 @@ export class Resident {
   private consumed = 0;
   private reportedConsumed = 0;
   private seq = 0;
+  private t: number | undefined = undefined;
   private arrivedAt = 0;
 
   /** `owing`: this round has had no answer. `late`: it has had one, but not the final one. */
@@ -103,7 +105,7 @@ export class Resident {
     this.dueAt = inbox[0].arrivedAt + budgetMs - Math.min(DELIVERY_MS, budgetMs / 4);
     // A model makes all that came before it void.
     const lastModel = inbox.findLastIndex((edit) => edit.kind === "model");
-    for (let k = 0; k < lastModel; k++) this.consumed += inbox[k].text.length;
+    for (let k = 0; k < lastModel; k++) this.consumed += sizeOf(inbox[k]);
     this.batch = (lastModel > 0 ? inbox.slice(lastModel) : inbox).reverse();
     this.inbox = [];
     this.phase = "owing";
@@ -126,12 +128,15 @@ export class Resident {
     return batch.length === 0;
   }
 
-  private apply({ kind, seq, arrivedAt, text }: Edit): void {
-    this.seq = seq;
-    this.arrivedAt = arrivedAt;
-    this.consumed += text.length;
-    if (kind === "model") this.solver = this.createSolver?.(JSON.parse(text));
-    else this.solver?.update(JSON.parse(text));
+  private apply(edit: Edit): void {
+    const { kind, body } = edit;
+    this.seq = edit.seq;
+    this.t = edit.t;
+    this.arrivedAt = edit.arrivedAt;
+    this.consumed += sizeOf(edit);
+    if (typeof body !== "string") applyNumbers(body, this.solver as HostedSolver);
+    else if (kind === "model") this.solver = this.createSolver?.(JSON.parse(body));
+    else this.solver?.update(JSON.parse(body));
   }
 
   private solve(sliceEnd: number): void {
@@ -170,6 +175,9 @@ export class Resident {
 
   private answer({ variableNames, constraintNames }: HostedSolver, solution: Solution): void {
     solution.seq = this.seq;
+    solution.t = this.t;
+    // On a tall model they are most of what would cross.
+    if (!this.fields?.includes("duals")) solution.duals = undefined;
     const answer: Answer = {
       kind: "answer",
       id: this.id,

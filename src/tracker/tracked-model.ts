@@ -1,18 +1,19 @@
 import type { NamedResult } from "../formats/result-json.js";
 import { NumericalError } from "../model/errors.js";
-import type { Field, UpdateMessage } from "../model/messages.js";
+import type { Field, Sense, UpdateMessage } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Solution } from "../surface/solution.js";
 import type { Seat, Tenant } from "./lane.js";
 import { LastPoint } from "./last-point.js";
 import { messageJson } from "./message-json.js";
-import { type Answer, isFinal, type Report, type SolveSettings, unpackError } from "./protocol.js";
+import { packNumbers } from "./number-edit.js";
+import { type Answer, type Edit, isFinal, type Report, type SolveSettings, unpackError } from "./protocol.js";
 import { RemoteSolver } from "./remote-solver.js";
 import { type Timer, Watchdog } from "./watchdog.js";
 
-/** Characters of backlog at which publishers should pause. */
+/** Bytes of backlog at which publishers should pause. */
 const CONGESTED = 1 << 20;
-/** Characters of backlog, beyond the model's own, at which we stop sending and later send the model as it then stands. */
+/** Bytes of backlog, beyond the model's own, at which we stop sending and later send the model as it then stands. */
 const OVERFLOWING = 1 << 24;
 /** A solver that crashes this often with no final answer between is given a rest. */
 const MAX_CRASHES = 3;
@@ -66,6 +67,8 @@ export class TrackedModel {
   private published: Solution | undefined = undefined;
   private settledSeq = -1;
   private modelLength = 0;
+  private sentSense: Sense = "min";
+  private sentOffset = 0;
   /** Whether edits were kept from the solver, which must then be sent the whole model. */
   private overflowed = false;
   private crashes = 0;
@@ -98,7 +101,7 @@ export class TrackedModel {
     return this.settledSeq === this.seq;
   }
 
-  /** Characters of JSON that the solver has not yet taken in. */
+  /** Roughly, the bytes of edits that the solver has not yet taken in. */
   get backlog(): number {
     return this.remote?.backlog ?? 0;
   }
@@ -113,9 +116,7 @@ export class TrackedModel {
     if (this.closed) return;
     this.advance(arrivedAt);
     if (!this.remote) this.cancelRest ??= this.surroundings.timer.after(this.restMs, () => this.connect());
-    else if (this.hasRoom()) {
-      this.remote.send("update", this.seq, this.arrivedAt, typeof update === "string" ? update : messageJson(update));
-    }
+    else if (this.hasRoom()) this.sendUpdate(update);
     this.lastPoint.noteUpdate(this.model, this.seq);
   }
 
@@ -168,10 +169,23 @@ export class TrackedModel {
     this.remote = this.cancelRest = undefined;
   }
 
-  private sendModel(text = JSON.stringify({ ...this.model.toMessage(), t: this.model.t })): void {
+  private sendModel(text = JSON.stringify(this.model.toMessage())): void {
     this.overflowed = false;
     this.modelLength = text.length;
-    this.remote?.send("model", this.seq, this.arrivedAt, text);
+    this.send("model", text);
+  }
+
+  private sendUpdate(update: UpdateMessage | string): void {
+    const { model } = this;
+    const numbers = model.sense === this.sentSense && model.offset === this.sentOffset ? packNumbers(model) : undefined;
+    this.send("update", numbers ?? (typeof update === "string" ? update : messageJson(update)));
+  }
+
+  private send(kind: Edit["kind"], body: Edit["body"]): void {
+    const { seq, arrivedAt, model } = this;
+    this.sentSense = model.sense;
+    this.sentOffset = model.offset;
+    this.remote?.send({ kind, seq, t: model.t, arrivedAt, body });
   }
 
   private withDrain(action: () => void): void {

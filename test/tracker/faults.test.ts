@@ -3,7 +3,8 @@ import { InputError, NumericalError } from "../../src/model/errors.js";
 import { Rig } from "./rig.js";
 
 const cost = (value) => ({ variables: { x: { cost: value } } });
-const padded = (value) => ({ id: "x".repeat(100_000), ...cost(value) });
+/** A long update that has to cross as text, since it changes a term. */
+const padded = (value) => ({ constraints: { labour: { terms: { x: 1 } } }, id: "x".repeat(100_000), ...cost(value) });
 
 test("after a thread's death a new solver gets the model as it stands, at its seq and t", async () => {
   const rig = new Rig();
@@ -91,6 +92,22 @@ test("a publisher that does not pause meets a bounded queue, and still gets the 
     { seq: 500, objective: 502 },
     { seq: 501, objective: 500.5 },
   ]);
+});
+
+test("a flood of small updates is bounded too", () => {
+  const feed = new Rig().open();
+  for (let k = 1; k <= 12_000; k++) feed.update(cost(k));
+  expect(feed.tracked.congested).toBe(true);
+});
+
+test("a solver that was sent the model anew, with its whole-number names now first, changes the right variable", async () => {
+  const rig = new Rig();
+  const feed = rig.open();
+  feed.update({ add: { variables: { 7: { cost: 1 } } } });
+  rig.killThread();
+  feed.update(cost(10));
+  await rig.run(5);
+  expect(rig.solvers.at(-1).model.toMessage().variables).toMatchObject({ 7: { cost: 1 }, x: { cost: 10 } });
 });
 
 test("a field that is added has the current seq answered again, and one that is dropped does not", async () => {

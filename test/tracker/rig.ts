@@ -1,5 +1,6 @@
 /** Tracked models and a host joined in one thread, with a clock that moves only when told and solvers that do as told. */
 import { toResultMessage } from "../../src/formats/result-json.js";
+import { setBounds, setCosts } from "../../src/model/bulk.js";
 import { Model } from "../../src/model/model.js";
 import { Host } from "../../src/tracker/host.js";
 import { TrackedModel } from "../../src/tracker/tracked-model.js";
@@ -32,6 +33,19 @@ class ScriptedSolver {
   update(update) {
     this.model.apply(update);
     this.taken = 0;
+  }
+
+  setCosts(costs, indices) {
+    setCosts(this.model.variables, costs, indices);
+    this.taken = 0;
+  }
+
+  setVariableBounds({ min, max }, indices) {
+    setBounds(this.model.variables, min, max, indices);
+  }
+
+  setConstraintBounds({ min, max }, indices) {
+    setBounds(this.model.constraints, min, max, indices);
   }
 
   prepare() {

@@ -7,6 +7,7 @@ import { generate } from "../../src/scenarios/index.js";
 import { Solver } from "../../src/surface/solver.js";
 import { track } from "../../src/tracker/track.js";
 import { root } from "../support/corpus.js";
+import { RandomEdits, SHAPES } from "../support/random-edits.js";
 import { plant } from "./rig.js";
 
 const labour = (max) => ({ constraints: { labour: { max } } });
@@ -24,6 +25,26 @@ test("each update that waits its turn is answered, by name, with the chosen fiel
     { type: "result", seq: 0, status: "optimal", objective: 22, x: { x: 4, y: 5 }, duals: { labour: 1 } },
     { seq: 1, t: 120, objective: 20, x: { x: 4, y: 4 }, latencyMs: expect.any(Number) },
   ]);
+});
+
+test("edits of every kind, as numbers or as text, leave the pool's solver with the same model", async () => {
+  const edits = new RandomEdits(SHAPES.wide, 5);
+  const model = edits.plain.toMessage();
+  const solver = new Solver(model);
+  const updates$ = new Subject();
+  const summary = ({ seq, status, t, bound = 0 }) => ({ seq, status, t, bound });
+  const expected = [];
+  const results = [];
+  await track(model, updates$).forEach((result) => {
+    results.push(summary(result));
+    expected.push(summary(solver.solve()));
+    const update = { ...edits.next(), ...(result.seq % 3 > 0 && { t: result.seq }) };
+    solver.update(update);
+    if (result.seq < 400) updates$.next(update);
+    else updates$.complete();
+  });
+  expect(results).toHaveLength(401);
+  expect(results).toEqual(expected.map((answer) => ({ ...answer, bound: expect.closeTo(answer.bound, 6) })));
 });
 
 test("a burst is applied in order and answered at its newest seq", async () => {
