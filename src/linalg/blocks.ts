@@ -1,7 +1,7 @@
 import type { NumberArray } from "./arrays.js";
 import { kernelMemory, loadKernel, PAGE_BYTES } from "./kernels.js";
 
-/** Memory below this address is the kernels' own. */
+/** Memory below this address is the kernels' own. They all put their tables there, so only one may have any: `sparse`. */
 const FIRST_ADDRESS = 2048;
 /** Kernels take several entries at a time and list without branching, so they reach a little past the end of an array. */
 const SPARE_BYTES = 32;

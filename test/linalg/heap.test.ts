@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { NO_FLOATS, NO_INTS } from "../../src/linalg/arrays.js";
+import { Blocks } from "../../src/linalg/blocks.js";
 import { Heap } from "../../src/linalg/heap.js";
 
 test("arrays keep their values, and the kernels still see them, after the memory has grown", () => {
@@ -19,4 +20,22 @@ test("a branch's memory is used again, zeroed, once it is released", () => {
   branch.releaseAll();
   const again = heap.allocate(NO_INTS, 500);
   expect([again.byteOffset, Math.max(...again), Math.max(...kept)]).toEqual([byteOffset, 0, 1]);
+});
+
+test("what one heap takes for noise does not change what another on its memory does", () => {
+  const usual = new Heap();
+  const careful = usual.branch();
+  careful.setNegligible(1e-30);
+  const counts = [careful, usual].map((heap) => {
+    const values = heap.resized(Float64Array.of(1, 0, 1e-20, 0, 2), 5);
+    return heap.sparse.relist(values.byteOffset, 5, heap.allocate(NO_INTS, 5).byteOffset, 0);
+  });
+  expect(counts).toEqual([3, 2]);
+});
+
+test("the common memory takes newcomers until it is large", () => {
+  const first = Blocks.common();
+  expect(Blocks.common()).toBe(first);
+  first.take(40e6);
+  expect(Blocks.common()).not.toBe(first);
 });

@@ -38,6 +38,17 @@ test("a long factorization stops at the deadline and goes on later", () => {
   assertSameAnswer(answerOf(solver.solve()), answerOf(new Solver(model).solve()));
 });
 
+test("solvers that share a memory can take turns in the middle of their factorizations", () => {
+  const models = [400, 300, 500].map((buses) => generate("grid", { buses, updates: 0 }).next().value);
+  const solvers = models.map((model) => new Solver(model, { clock: ticking() }));
+  for (let turn = 0; turn < 40; turn++) for (const solver of solvers) solver.solve({ budgetMs: 0 });
+  for (const [k, solver] of solvers.entries()) {
+    const solution = solver.solve();
+    expect(solution.recoveries).toBeUndefined();
+    assertSameAnswer(answerOf(solution), answerOf(new Solver(models[k]).solve()));
+  }
+});
+
 test("updates that keep interrupting a factorization do not starve it", () => {
   const [model, ...updates] = generate("grid", { buses: 1500, updates: 60 });
   const solver = new Solver(model, { clock: ticking() });
