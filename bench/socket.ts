@@ -16,6 +16,8 @@ import { rankSettings } from "./support/highs-settings.js";
 import { faultOf } from "./support/referee.js";
 import { benchmark, progress, Sheet } from "./support/sheet.js";
 
+/** The servers take turns, and for each the pass with the middle p99 counts: tails on a socket follow the machine. */
+const PASSES = 3;
 const CROWD = { scenario: "grid-73", rate: 20, updates: 200 };
 
 const command = addCaseOptions(benchmark("socket", "latency and fan-out over a socket"), ["grid-73", "grid-1354"])
@@ -64,10 +66,15 @@ async function compare(name: string) {
   progress(scenario.name);
   const setting = JSON.stringify(rankSettings(scenario, 200)[0]);
   const peer = [...process.execArgv, fileURLToPath(new URL("support/highs-server.ts", import.meta.url)), setting];
-  const ours = await timeServer(scenario, await startLptrack({ budgetMs: 10 }));
-  const highs = await timeServer(scenario, await startServer(peer));
-  sheet.wrong(scenario.name, ours.faults);
-  return { name: scenario.name, ours, highs };
+  const passes: Record<"ours" | "highs", Awaited<ReturnType<typeof timeServer>>>[] = [];
+  while (passes.length < PASSES) {
+    const ours = await timeServer(scenario, await startLptrack({ budgetMs: 10 }));
+    sheet.wrong(scenario.name, ours.faults);
+    passes.push({ ours, highs: await timeServer(scenario, await startServer(peer)) });
+  }
+  const middle = (side: "ours" | "highs") =>
+    passes.map((pass) => pass[side]).sort((a, b) => a.latencyMs.p99 - b.latencyMs.p99)[PASSES >> 1];
+  return { name: scenario.name, ours: middle("ours"), highs: middle("highs") };
 }
 
 /** Every subscriber should hear the optimum of every `seq`. They read no more of a message than its head. */
