@@ -7,6 +7,8 @@ export class SparseMatrix {
   readonly rows: SparseLines;
   readonly columns: SparseLines;
   entryCount = 0;
+  /** Grows whenever entries come or go. */
+  revision = 0;
 
   constructor(storage: Storage = ordinary) {
     this.rows = new SparseLines(storage);
@@ -36,6 +38,7 @@ export class SparseMatrix {
       twin[inColumn] = inRow - rowStart[i];
     }
     this.entryCount = count;
+    this.revision++;
   }
 
   /** Adds an entry that is known not to be there. */
@@ -45,6 +48,7 @@ export class SparseMatrix {
     rows.push(row, column, value, columns.length(column));
     columns.push(column, row, value, placeInRow);
     this.entryCount++;
+    this.revision++;
   }
 
   /** Fills empty rows from nonzero entries that come row by row. Each row gets just the room it needs. */
@@ -79,6 +83,7 @@ export class SparseMatrix {
       rows.removeAt(row, at, columns);
       columns.removeAt(column, twinAt, rows);
       this.entryCount--;
+      this.revision++;
     } else {
       rows.value[at] = value;
       columns.value[twinAt] = value;
@@ -107,6 +112,7 @@ export class SparseMatrix {
       crossing.removeAt(other, crossing.start[other] + lines.twin[at], lines);
     }
     this.entryCount -= lines.length(line);
+    this.revision++;
     lines.end[line] = lines.start[line];
   }
 }

@@ -4,13 +4,13 @@ import type { NameSet, Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Budget } from "./budget.js";
 import { FINE, FINEST, TIGHT, TIGHTER } from "./edge/tolerances.js";
+import { Refuge } from "./late/refuge.js";
 import type { Path } from "./path.js";
 import { CrossedBounds } from "./proof/crossed-bounds.js";
 import { Duality } from "./proof/duality.js";
 import { Feasibility } from "./proof/feasibility.js";
 import { provesUnbounded } from "./proof/ray.js";
 import { PROMISED, STRICT, type Standard } from "./proof/standard.js";
-import { Refuge } from "./refuge.js";
 import type { Claim, Search } from "./search.js";
 
 type Remedy = (search: Search) => void;

@@ -1,7 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { Solver } from "../../src/index.js";
 import { generate } from "../../src/scenarios/index.js";
-import { Refuge } from "../../src/surface/refuge.js";
+import { Refuge } from "../../src/surface/late/refuge.js";
 import { answerOf, assertSameAnswer } from "../support/oracle.js";
 import { PlainModel } from "../support/plain-model.js";
 

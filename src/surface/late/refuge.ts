@@ -1,8 +1,9 @@
-import { NO_FLOATS, resized } from "../linalg/arrays.js";
-import type { Heap } from "../linalg/heap.js";
-import type { Model } from "../model/model.js";
-import type { Feasibility } from "./proof/feasibility.js";
-import { STRICT } from "./proof/standard.js";
+import { NO_FLOATS, resized } from "../../linalg/arrays.js";
+import type { Heap } from "../../linalg/heap.js";
+import type { Model } from "../../model/model.js";
+import type { Feasibility } from "../proof/feasibility.js";
+import { STRICT } from "../proof/standard.js";
+import { Repair } from "./repair.js";
 
 /** Every so many answers, the average moves this share of the way to the newest. */
 const AVERAGE_EVERY = 8;
@@ -11,7 +12,7 @@ const AVERAGE_SHARE = 0.05;
 /**
  * Finds a feasible point when the deadline comes while the walker is off the surface. It looks along the segments from
  * the walker's point to three places that are often inside: the last feasible answer, an average of earlier ones, and
- * the origin. Points are by slot.
+ * the origin. Failing that, it tries to repair the walker's point. Points are by slot.
  */
 export class Refuge {
   private last = NO_FLOATS;
@@ -19,12 +20,15 @@ export class Refuge {
   private candidate = NO_FLOATS;
   private fromPoint = NO_FLOATS;
   private remembered = 0;
+  private readonly repair: Repair;
 
   constructor(
     private readonly model: Model,
     private readonly heap: Heap,
     private readonly feasibility: Feasibility,
-  ) {}
+  ) {
+    this.repair = new Repair(model, feasibility);
+  }
 
   remember(point: Float64Array): void {
     this.fit(point.length);
@@ -61,7 +65,8 @@ export class Refuge {
       point.set(candidate);
       return true;
     }
-    return false;
+    // Dense faces lock every variable, and are many to look through.
+    return !feasibility.image && this.repair.mend(point);
   }
 
   /** The least, or greatest, share of the way from the point to the anchor at which every constraint holds, or -1. */
