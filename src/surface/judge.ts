@@ -13,15 +13,19 @@ import { provesUnbounded } from "./proof/ray.js";
 import { PROMISED, STRICT, type Standard } from "./proof/standard.js";
 import type { Claim, Search } from "./search.js";
 
-type Remedy = (search: Search) => void;
+type Remedy = (search: Search, claim: Claim) => void;
 
 const TIGHTEN: Remedy[] = [TIGHT, TIGHTER, FINE, FINEST].map(
   (tolerances) => (search) => search.walker.tighten(tolerances),
 );
 /** What is tried, in turn, each time that a claim fails its proof. */
 const REMEDIES: readonly Remedy[] = [
-  (search) => search.walker.refactor(),
-  (search) => search.walker.refine(),
+  // Refining is far cheaper, but it mends only the point and the duals.
+  ({ walker }, claim) => (claim === "optimal" ? walker.refine() : walker.refactor()),
+  ({ walker }) => {
+    walker.refactor();
+    walker.refine();
+  },
   ...TIGHTEN,
   (search) => search.startAfresh(true),
   ...TIGHTEN,
@@ -125,7 +129,7 @@ export class Judge {
       }
       // A walk that stalls again on new factors is in a bad place, which no tolerance mends.
       if (claim === "stalled" && this.remediesUsed === 1) this.remediesUsed = STRICT_REMEDIES;
-      REMEDIES[this.remediesUsed++](search);
+      REMEDIES[this.remediesUsed++](search, claim);
     }
     this.recoveries++;
   }

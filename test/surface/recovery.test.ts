@@ -1,6 +1,7 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { NumericalError, Solver } from "../../src/index.js";
 import { generate } from "../../src/scenarios/index.js";
+import { Basis } from "../../src/surface/edge/basis.js";
 import { Walker } from "../../src/surface/edge/walker.js";
 
 const [model] = generate("grid", { updates: 0 });
@@ -28,6 +29,17 @@ test.each([
   expect(status).toBe("optimal");
   expect(objective / optimum).toBeCloseTo(1, 9);
   expect(recoveries).toBeGreaterThan(0);
+});
+
+test("rounding errors in an optimum are refined away, with no new factorization", () => {
+  const factorize = vi.spyOn(Basis.prototype, "factorize");
+  const { objective, recoveries } = corrupted(({ x, basis }) => {
+    for (const column of basis.head) x[column] *= 1 + 1e-5 * Math.sin(column);
+    factorize.mockClear();
+  });
+  expect(objective / optimum).toBeCloseTo(1, 9);
+  expect(recoveries).toBe(1);
+  expect(factorize).not.toHaveBeenCalled();
 });
 
 test.each(["optimal", "infeasible", "unbounded", "stalled"])(

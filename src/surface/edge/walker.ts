@@ -116,17 +116,18 @@ export class Walker {
     this.restart();
   }
 
-  /** Recovery: also removes the rounding errors of the solves. */
+  /** Recovery: removes the rounding errors of the solves, for the cost of a few steps. */
   refine(): void {
-    this.refactor();
     this.refinements = 2;
+    this.restart();
   }
 
-  /** Recovery: also pivots more carefully and accepts less. */
+  /** Recovery: does both, pivots more carefully and accepts less. */
   tighten(tolerances: Tolerances): void {
     this.setTolerances(tolerances);
     rescaleCosts(this.vertex);
     this.vertex.restoreBounds();
+    this.refactor();
     this.refine();
   }
 
