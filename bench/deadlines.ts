@@ -10,11 +10,13 @@ import type { UpdateMessage } from "../dist/index.js";
 import { Solver } from "../dist/surface/solver.js";
 import { isFinal } from "../dist/tracker/protocol.js";
 import { addCaseOptions, type Case, type CaseFlags, loadCase } from "./support/cases.js";
+import { measureEcho } from "./support/echo.js";
 import { AnswerLog, faultsIn } from "./support/referee.js";
 import { benchmark, percent, progress, Sheet } from "./support/sheet.js";
 
 const SOLVE = { budgetMs: 1, limitMs: 1.5 };
 const TRACK = { budgetMs: 5, limitMs: 7 };
+const MOST_UPDATES = 2000;
 
 const command = addCaseOptions(benchmark("deadlines", "whether results are out by their deadlines"))
   .option("--rate <n>", "updates a second for track()", positiveNumber, 200)
@@ -48,7 +50,7 @@ function timeCalls(scenario: Case) {
 }
 
 async function measure(name: string) {
-  const scenario = await loadCase(name, { ...flags, limit: flags.limit ?? 2000 });
+  const scenario = await loadCase(name, { ...flags, limit: flags.limit ?? MOST_UPDATES });
   const solve = { new: timeCalls(scenario), warm: timeCalls(scenario) };
   const track = await measureTrack(scenario, { budgetMs: TRACK.budgetMs, rate: flags.rate, warmupMs: 500 });
   return { name: scenario.name, solve, track };
@@ -67,7 +69,7 @@ function shares({ statuses: { optimal, infeasible, unbounded, feasible, searchin
   return parts.map((part) => percent(part, whole));
 }
 
-function report(rows: ReturnType<typeof measureAlone>[]): void {
+function report(rows: ReturnType<typeof measureAlone>[], echo: Measurement): void {
   const sheet = new Sheet("deadlines");
   const statuses = ["optimal", "no optimum", "feasible", "searching"];
   const tail = ({ latencyMs: { p50, p99, p999, max } }: Measurement): string[] => [p50, p99, p999, max].map(figure);
@@ -94,6 +96,7 @@ function report(rows: ReturnType<typeof measureAlone>[]): void {
     ["scenario", "updates", "p50 ms", "p99", "p99.9", "max", ...statuses],
     rows.map(({ name, track }) => [name, `${track.updates}`, ...tail(track), ...shares(track)]),
   );
+  sheet.say(`The machine's floor, a thread that only echoes: p50, p99, p99.9 and max are ${tail(echo).join(", ")} ms.`);
   const timely = rows.filter(({ track }) => track.latencyMs.p999 <= TRACK.limitMs).length;
   sheet.target(
     `99.9% of updates within ${TRACK.limitMs} ms on each`,
@@ -105,5 +108,5 @@ function report(rows: ReturnType<typeof measureAlone>[]): void {
   sheet.save(flags.out, percentilePlot(`track() with a budget of ${TRACK.budgetMs} ms`, lines));
 }
 
-if (flags.alone === undefined) report(command.processedArgs[0].map(measureAlone));
-else console.log(JSON.stringify(await measure(flags.alone)));
+if (flags.alone !== undefined) console.log(JSON.stringify(await measure(flags.alone)));
+else report(command.processedArgs[0].map(measureAlone), await measureEcho(flags.limit ?? MOST_UPDATES, flags.rate));

@@ -1,4 +1,4 @@
-import { setImmediate, setTimeout } from "node:timers/promises";
+import { setTimeout } from "node:timers/promises";
 import type { ResultMessage } from "../model/messages.js";
 import { isFinal } from "../tracker/protocol.js";
 import { type Measurement, Recorder } from "./measurement.js";
@@ -25,8 +25,11 @@ const TIMER_LATENESS_MS = 1.2;
 export async function waitUntil(moment: number): Promise<void> {
   const sleepMs = Math.floor(moment - performance.now() - TIMER_LATENESS_MS);
   if (sleepMs >= 1) await setTimeout(sleepMs);
-  do await setImmediate();
-  while (performance.now() < moment);
+  // A promise for each turn would add to the garbage, and so to the pauses that are being measured.
+  await new Promise<void>((resolve) => {
+    const look = (): unknown => (performance.now() < moment ? setImmediate(look) : resolve());
+    setImmediate(look);
+  });
 }
 
 /**
