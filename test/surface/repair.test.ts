@@ -95,8 +95,8 @@ test("a state that no force can keep within its limit is never passed off as fea
 test("a model that cannot be repaired is tried less and less often", () => {
   const solver = new Solver(cart(3));
   const feasibility = { holds: vi.fn(() => false) };
-  const repair = new Repair(solver.model, feasibility);
-  const point = new Float64Array(solver.variableNames.length);
+  const repair = new Repair(solver.model, solver.search.heap, feasibility);
+  const { point } = solver.search;
   for (let call = 0; call < 1000; call++) repair.mend(point);
   expect(feasibility.holds.mock.calls.length).toBeLessThan(15);
   feasibility.holds.mockReturnValue(true);

@@ -27,7 +27,7 @@ export class Refuge {
     private readonly heap: Heap,
     private readonly feasibility: Feasibility,
   ) {
-    this.repair = new Repair(model, feasibility);
+    this.repair = new Repair(model, heap, feasibility);
   }
 
   remember(point: Float64Array): void {

@@ -1,4 +1,6 @@
 // Elimination with partial pivoting, for the end of a nucleus that has filled in.
+
+import { Floats, floats, Ints, ints, room } from "../support/workspace";
 import { columnLength, columnStart, rowAt, rowLength, valueAt } from "./nucleus";
 import {
   accept,
@@ -11,7 +13,6 @@ import {
   smallestPivot,
   spend,
 } from "./pivots";
-import { Floats, floats, Ints, ints, room } from "./workspace";
 
 /** By columns. Rows are swapped so that those with a pivot come first. */
 let entries = changetype<Floats>(0);

@@ -1,4 +1,4 @@
-// The arrays of one factorization are cut from one block of the heap.
+// A kernel cuts its own arrays from one block of the heap.
 
 export type Ints = StaticArray<i32>;
 export type Floats = StaticArray<f64>;

@@ -1,0 +1,35 @@
+// AssemblyScript. Putting rows right by substitution; `../repair.ts` drives it.
+import { Floats } from "../../../linalg/assembly/support/lanes";
+import { columnMax, columnMin, rowEnd, rowIndex, rowMax, rowMin, rowStart, rowValue } from "./repair/model";
+import { allows, fixer, order } from "./repair/plan";
+
+export { useColumns, useRows } from "./repair/model";
+export { layOut, plan } from "./repair/plan";
+
+export function followPlan(planned: i32, point: Floats): void {
+  for (let place = planned - 1; place >= 0; place--) fix(place, point);
+}
+
+/** The row's fixer goes first. If it meets a bound, any other column that may move takes over. */
+function fix(place: i32, point: Floats): void {
+  const row = order[place];
+  let activity: f64 = 0;
+  let entry: f64 = 0;
+  for (let at = rowStart[row]; at < rowEnd[row]; at++) {
+    activity += rowValue[at] * point[rowIndex[at]];
+    if (rowIndex[at] === fixer[row]) entry = rowValue[at];
+  }
+  let missing = max(rowMin[row], min(rowMax[row], activity)) - activity;
+  if (missing !== 0 && entry !== 0) missing = shift(point, fixer[row], entry, missing);
+  for (let at = rowStart[row]; missing !== 0 && at < rowEnd[row]; at++) {
+    if (allows(rowIndex[at], missing * rowValue[at], place))
+      missing = shift(point, rowIndex[at], rowValue[at], missing);
+  }
+}
+
+/** Moves a column, within its bounds, to add `missing` to a row. Returns what is then still missing. */
+function shift(point: Floats, column: i32, entry: f64, missing: f64): f64 {
+  const wanted = point[column] + missing / entry;
+  point[column] = max(columnMin[column], min(columnMax[column], wanted));
+  return (wanted - point[column]) * entry;
+}

@@ -1,0 +1,130 @@
+// An order in which rows can be put right one by one, none undoing an earlier one. A row *locks* the moves of its columns
+// that could break it. The plan is made from its end: a row can come last if it has a *fixer*, a column that no other row
+// locks, and taking that row away frees more. Fixers that reach far are preferred, so that a controller's states follow
+// from its inputs, and not its inputs from its states.
+import { Floats, floats, Ints, ints, openWorkspace, top } from "../../../../linalg/assembly/support/workspace";
+import {
+  columnEnd,
+  columnIndex,
+  columnMax,
+  columnMin,
+  columnStart,
+  columnValue,
+  rowEnd,
+  rowIndex,
+  rowMax,
+  rowMin,
+  rowStart,
+  rowValue,
+} from "./model";
+
+/** Fixers have grades from 1 to this, and rows with the best are planned first. */
+const GRADES = 4;
+const PLANNED = GRADES + 1;
+
+/** The planned rows, last first. The others have to hold as they are. */
+export let order = changetype<Ints>(0);
+/** By row. */
+export let fixer = changetype<Ints>(0);
+
+let rowCount = 0;
+let columnCount = 0;
+/** By way: how many rows outside `order` lock it, and the last place in `order` of one inside. */
+let locks = changetype<Ints>(0);
+let lastLock = changetype<Ints>(0);
+/** By row: its fixer's grade, and the farthest finite reach of its columns. */
+let grade = changetype<Ints>(0);
+let farthest = changetype<Floats>(0);
+/** For each grade, a stack of the rows that have reached it. */
+let waiting = changetype<Ints>(0);
+let waitingCount = changetype<Ints>(0);
+
+export function layOut(address: usize, rows: i32, columns: i32): f64 {
+  rowCount = rows;
+  columnCount = columns;
+  openWorkspace(address, 0);
+  order = ints(rows);
+  fixer = ints(rows);
+  locks = ints(2 * columns);
+  lastLock = ints(2 * columns);
+  grade = ints(rows);
+  farthest = floats(rows);
+  waiting = ints(GRADES * rows);
+  waitingCount = ints(GRADES);
+  return f64(top - address);
+}
+
+export function plan(): i32 {
+  for (let row = 0; row < rowCount; row++) survey(row);
+  for (let column = 0; column < columnCount; column++) offer(column);
+  let planned = 0;
+  for (let row = takeBest(); row >= 0; row = takeBest()) if (grade[row] !== PLANNED) accept(row, planned++);
+  return planned;
+}
+
+/** Whether a move for the row at `place` is safe for all rows that have been put right by then. */
+export function allows(column: i32, sign: f64, place: i32): bool {
+  return column < columnCount && locks[wayOf(column, sign)] === 0 && lastLock[wayOf(column, sign)] <= place;
+}
+
+/** The index of one way in which a column can move: up for a positive `sign`, else down. */
+function wayOf(column: i32, sign: f64): i32 {
+  return 2 * column + i32(sign > 0);
+}
+
+/** How far a column can move a row. */
+function reachOf(column: i32, entry: f64): f64 {
+  return abs(entry) * (columnMax[column] - columnMin[column]);
+}
+
+function survey(row: i32): void {
+  for (let at = rowStart[row]; at < rowEnd[row]; at++) {
+    if (rowMax[row] < Infinity) locks[wayOf(rowIndex[at], rowValue[at])] += 1;
+    if (rowMin[row] > -Infinity) locks[wayOf(rowIndex[at], -rowValue[at])] += 1;
+    const reach = reachOf(rowIndex[at], rowValue[at]);
+    if (reach < Infinity && reach > farthest[row]) farthest[row] = reach;
+  }
+}
+
+/** Offers a column to each row that it can move, without harm to another, back to whichever bound it may cross. */
+function offer(column: i32): void {
+  for (let at = columnStart[column]; at < columnEnd[column]; at++) {
+    const row = columnIndex[at];
+    const ceilings = i32(rowMax[row] < Infinity);
+    const floors = i32(rowMin[row] > -Infinity);
+    if (floors && locks[wayOf(column, columnValue[at])] > ceilings) continue;
+    if (ceilings && locks[wayOf(column, -columnValue[at])] > floors) continue;
+    const share = reachOf(column, columnValue[at]) / farthest[row];
+    const offered = i32(share > 0) + i32(share >= 0.01) + i32(share >= 0.1) + i32(share === Infinity);
+    if (offered <= grade[row]) continue;
+    grade[row] = offered;
+    fixer[row] = column;
+    waiting[(offered - 1) * rowCount + waitingCount[offered - 1]] = row;
+    waitingCount[offered - 1] += 1;
+  }
+}
+
+function takeBest(): i32 {
+  for (let stack = GRADES - 1; stack >= 0; stack--) {
+    if (waitingCount[stack] === 0) continue;
+    waitingCount[stack] -= 1;
+    return waiting[stack * rowCount + waitingCount[stack]];
+  }
+  return -1;
+}
+
+function accept(row: i32, place: i32): void {
+  grade[row] = PLANNED;
+  order[place] = row;
+  for (let at = rowStart[row]; at < rowEnd[row]; at++) {
+    if (rowMax[row] < Infinity) unlock(rowIndex[at], rowValue[at], place);
+    if (rowMin[row] > -Infinity) unlock(rowIndex[at], -rowValue[at], place);
+  }
+}
+
+function unlock(column: i32, sign: f64, place: i32): void {
+  const way = wayOf(column, sign);
+  lastLock[way] = place;
+  locks[way] -= 1;
+  if (locks[way] <= 1) offer(column);
+}
