@@ -51,6 +51,9 @@ export class Editor {
       this.constraints.discard();
       this.newTerms.count = this.changedTerms.count = 0;
       throw error;
+    } finally {
+      // A refused message leaves the slots that it took behind, empty.
+      this.model.matrix.ensureSize(this.model.constraints.slotCount, this.model.variables.slotCount);
     }
     this.commit(message);
   }
@@ -122,7 +125,6 @@ export class Editor {
     if (variables.removed.size > 0) for (const column of variables.removed) matrix.clearColumn(column);
     variables.commit();
     constraints.commit();
-    matrix.ensureSize(model.constraints.slotCount, model.variables.slotCount);
     if (newTerms.count > 0) matrix.insertRows(newTerms);
     for (let k = 0; k < changedTerms.count; k++) {
       matrix.set(changedTerms.row[k], changedTerms.column[k], changedTerms.value[k]);

@@ -102,3 +102,17 @@ test("a model that cannot be repaired is tried less and less often", () => {
   feasibility.holds.mockReturnValue(true);
   expect(rounds(300, () => repair.mend(point)).slice(-40)).not.toContain(false);
 });
+
+test("the slots that a refused update took are empty lines of the matrix, which kernels may read", () => {
+  const solver = new Solver(cart(40));
+  const { variables, constraints } = cart(400);
+  const renamed = (specs) => Object.fromEntries(Object.keys(specs).map((name) => [`new ${name}`, {}]));
+  const add = { variables: renamed(variables), constraints: renamed(constraints) };
+  expect(() => solver.update({ add, variables: { missing: { cost: 1 } } })).toThrow(/missing/);
+  const { model } = solver;
+  expect(model.matrix.rows.length(model.constraints.slotCount - 1)).toBe(0);
+  expect(model.matrix.columns.length(model.variables.slotCount - 1)).toBe(0);
+  const answer = solver.solve({ maxSteps: 1 });
+  expect(answer.status).toBe("feasible");
+  new PlainModel(cart(40)).check(answer);
+});
