@@ -9,6 +9,7 @@ import { Model } from "../model/model.js";
 import { Budget } from "./budget.js";
 import { guardFaceSize } from "./face/limit.js";
 import { Judge } from "./judge.js";
+import { leaveKeepsake } from "./keepsake.js";
 import {
   checkSolveOptions,
   checkSolverOptions,
@@ -48,7 +49,9 @@ export class Solver {
     checkSolverOptions(options);
     const { method = "auto", network, shareScan, start } = options;
     this.guard = method === "face" || method === "neural" ? guardFaceSize : undefined;
-    const heap = new Heap(Blocks.common());
+    const blocks = Blocks.common();
+    leaveKeepsake(blocks, (tiny) => new Solver(tiny));
+    const heap = new Heap(blocks);
     this.model = new Model(model, this.guard, heap);
     if (method === "neural" && network) checkNetwork(network, this.model);
     this.options = { ...options };
