@@ -16,13 +16,14 @@ import { benchmark, percent, progress, Sheet } from "./support/sheet.js";
 
 const SOLVE = { budgetMs: 1, limitMs: 1.5 };
 const TRACK = { budgetMs: 5, limitMs: 7 };
-const MOST_UPDATES = 2000;
 
 const command = addCaseOptions(benchmark("deadlines", "whether results are out by their deadlines"))
   .option("--rate <n>", "updates a second for track()", positiveNumber, 200)
   .addOption(new Option("--alone <scenario>").hideHelp())
   .parse();
 const flags = command.opts<CaseFlags & { rate: number; alone?: string; out?: string }>();
+const limit = flags.limit ?? 2000;
+const pacing = { budgetMs: TRACK.budgetMs, rate: flags.rate, warmupMs: 500 };
 
 /** Times every call until each answer is final, the first solve's too. Statuses are those of each `seq`'s first call. */
 function timeCalls(scenario: Case) {
@@ -50,9 +51,9 @@ function timeCalls(scenario: Case) {
 }
 
 async function measure(name: string) {
-  const scenario = await loadCase(name, { ...flags, limit: flags.limit ?? MOST_UPDATES });
+  const scenario = await loadCase(name, { ...flags, limit });
   const solve = { new: timeCalls(scenario), warm: timeCalls(scenario) };
-  const track = await measureTrack(scenario, { budgetMs: TRACK.budgetMs, rate: flags.rate, warmupMs: 500 });
+  const track = await measureTrack(scenario, pacing);
   return { name: scenario.name, solve, track };
 }
 
@@ -109,4 +110,4 @@ function report(rows: ReturnType<typeof measureAlone>[], echo: Measurement): voi
 }
 
 if (flags.alone !== undefined) console.log(JSON.stringify(await measure(flags.alone)));
-else report(command.processedArgs[0].map(measureAlone), await measureEcho(flags.limit ?? MOST_UPDATES, flags.rate));
+else report(command.processedArgs[0].map(measureAlone), await measureEcho(limit, pacing));

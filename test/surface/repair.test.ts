@@ -1,11 +1,11 @@
 import { expect, test, vi } from "vitest";
 import { Solver } from "../../src/index.js";
 import { generate } from "../../src/scenarios/index.js";
+import { fixedAt, times } from "../../src/scenarios/kind.js";
 import { Repair } from "../../src/surface/late/repair.js";
 import { PlainModel } from "../support/plain-model.js";
 
-const fixedAt = (value) => ({ min: value, max: value });
-const rounds = (count, make) => Array.from({ length: count }, (_, round) => make(round + 1));
+const rounds = (count, make) => times(count, (round) => make(round + 1));
 
 /** The checked answer to each update after one step, with the optimum that follows it. */
 function hurry([model, ...updates]) {

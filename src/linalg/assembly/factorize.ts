@@ -11,7 +11,8 @@ import {
 import { entryCount, layOutNucleus } from "./elimination/nucleus";
 import { layOutPivots, resetPivots, work } from "./elimination/pivots";
 import { layOutSingletons, peel, SPARE } from "./elimination/singletons";
-import { Floats, Ints, openWorkspace, room, top } from "./support/workspace";
+import { Floats, Ints } from "./support/lanes";
+import { openWorkspace, room, top } from "./support/workspace";
 
 export {
   conclude,

@@ -18,17 +18,9 @@ interface RepairKernel {
   useColumns: UseLines;
   /** Cuts a plan's arrays from the memory at `address`. Returns the bytes taken. */
   layOut(address: At, rows: number, columns: number): number;
-  /** Makes a plan in zeroed memory. Returns how many rows it covers. */
-  plan(): number;
-  followPlan(planned: number, point: At): void;
-}
-
-interface Plan {
-  rows: number;
-  columns: number;
-  planned: number;
-  /** Of the matrix that it was made for. */
-  revision: number;
+  /** Makes a plan in zeroed memory, and remembers it. */
+  plan(): void;
+  followPlan(point: At): void;
 }
 
 /**
@@ -38,7 +30,8 @@ interface Plan {
 export class Repair {
   private readonly kernel: RepairKernel;
   private workspace = NO_FLOATS;
-  private plan: Plan | undefined = undefined;
+  /** Of the matrix that the plan was made for. Unset when a new plan is due. */
+  private planRevision: number | undefined = undefined;
   private pause = 0;
   private pauseLeft = 0;
 
@@ -47,7 +40,7 @@ export class Repair {
     private readonly heap: Heap,
     private readonly feasibility: Feasibility,
   ) {
-    this.kernel = heap.kernel("repair");
+    this.kernel = heap.ownKernel("repair");
   }
 
   /** Moves a point that is on the heap and within the variables' bounds, and says whether it is then feasible. */
@@ -57,27 +50,27 @@ export class Repair {
     const { variables, constraints, matrix } = this.model;
     pass(kernel.useRows, matrix.rows, constraints);
     pass(kernel.useColumns, matrix.columns, variables);
-    this.plan ??= this.makePlan();
-    kernel.layOut(this.workspace.byteOffset, this.plan.rows, this.plan.columns);
-    kernel.followPlan(this.plan.planned, point.byteOffset);
+    if (this.planRevision === undefined) this.makePlan();
+    kernel.followPlan(point.byteOffset);
     if (this.feasibility.holds(point, STRICT)) {
       this.pause = 0;
       return true;
     }
     // Bounds shape a plan too, but they change all the time and seldom matter.
-    if (this.plan.revision !== matrix.revision || this.pause === LONGEST_PAUSE) this.plan = undefined;
+    if (this.planRevision !== matrix.revision || this.pause === LONGEST_PAUSE) this.planRevision = undefined;
     this.pauseLeft = this.pause;
     this.pause = Math.min(LONGEST_PAUSE, 2 * this.pause + 1);
     return false;
   }
 
-  private makePlan(): Plan {
+  private makePlan(): void {
     const { kernel, model } = this;
     const rows = model.constraints.slotCount;
     const columns = model.variables.slotCount;
     this.workspace = this.heap.renewed(this.workspace, kernel.layOut(0, rows, columns) / 8);
     kernel.layOut(this.workspace.byteOffset, rows, columns);
-    return { rows, columns, planned: kernel.plan(), revision: model.matrix.revision };
+    kernel.plan();
+    this.planRevision = model.matrix.revision;
   }
 }
 

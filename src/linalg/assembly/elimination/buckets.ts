@@ -1,5 +1,6 @@
 // Rows, or columns, in linked lists by their number of entries, so that the shortest are at hand.
-import { fill, Ints } from "../support/workspace";
+import { Ints } from "../support/lanes";
+import { fill } from "../support/workspace";
 
 /**
  * The lists are rings in `next` and `previous`. Lines have the places below `lines`; place `lines + count` heads the ring

@@ -1,6 +1,6 @@
 // Elimination with partial pivoting, for the end of a nucleus that has filled in.
-
-import { Floats, floats, Ints, ints, room } from "../support/workspace";
+import { Floats, Ints } from "../support/lanes";
+import { floats, ints, room } from "../support/workspace";
 import { columnLength, columnStart, rowAt, rowLength, valueAt } from "./nucleus";
 import {
   accept,

@@ -1,7 +1,7 @@
 // Sparse elimination of the nucleus (Markowitz 1957; Suhl and Suhl 1990). Of the entries that are at least `threshold`
 // times the largest in their column, it takes one with the least (row count - 1)(column count - 1), which bounds the fill.
-
-import { Floats, floats, Ints, ints } from "../support/workspace";
+import { Floats, Ints } from "../support/lanes";
+import { floats, ints } from "../support/workspace";
 import { emptyBuckets, file } from "./buckets";
 import {
   columnAt,

@@ -1,7 +1,7 @@
 // What is left to eliminate: values by column, and the pattern alone by row. A line that outgrows its room moves to the
 // end of its pool.
-
-import { Floats, floats, Ints, ints, room } from "../support/workspace";
+import { Floats, Ints } from "../support/lanes";
+import { floats, ints, room } from "../support/workspace";
 import { columnCount, rowCount } from "./pivots";
 
 export let entryCount = 0;

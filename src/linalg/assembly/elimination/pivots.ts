@@ -1,5 +1,6 @@
 // What elimination has found so far. Columns are numbered by their place among the candidates.
-import { Floats, fill, floats, Ints, ints, room } from "../support/workspace";
+import { Floats, Ints } from "../support/lanes";
+import { fill, floats, ints, room } from "../support/workspace";
 
 export let rowCount = 0;
 export let columnCount = 0;

@@ -1,7 +1,7 @@
 // The first stage. A column with one entry left, or a row with one, is a pivot that changes no other entry. Most of a
 // sparse basis goes this way, and only the nucleus that remains needs elimination.
-
-import { Floats, fill, Ints, ints, room } from "../support/workspace";
+import { Floats, Ints } from "../support/lanes";
+import { fill, ints, room } from "../support/workspace";
 import { insert, openColumn, openRow } from "./nucleus";
 import { accept, columnCount, diagonal, pushLower, pushUpper, rowCount, rowOf, smallestPivot } from "./pivots";
 

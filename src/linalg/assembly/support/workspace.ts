@@ -1,7 +1,5 @@
 // A kernel cuts its own arrays from one block of the heap.
-
-export type Ints = StaticArray<i32>;
-export type Floats = StaticArray<f64>;
+import { Floats, Ints } from "./lanes";
 
 /** How many entries each list that grows may hold. */
 export let room = 0;

@@ -1,12 +1,12 @@
 // AssemblyScript. Putting rows right by substitution; `../repair.ts` drives it.
 import { Floats } from "../../../linalg/assembly/support/lanes";
 import { columnMax, columnMin, rowEnd, rowIndex, rowMax, rowMin, rowStart, rowValue } from "./repair/model";
-import { allows, fixer, order } from "./repair/plan";
+import { allows, fixer, order, planned } from "./repair/plan";
 
 export { useColumns, useRows } from "./repair/model";
 export { layOut, plan } from "./repair/plan";
 
-export function followPlan(planned: i32, point: Floats): void {
+export function followPlan(point: Floats): void {
   for (let place = planned - 1; place >= 0; place--) fix(place, point);
 }
 

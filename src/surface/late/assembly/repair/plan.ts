@@ -2,7 +2,8 @@
 // that could break it. The plan is made from its end: a row can come last if it has a *fixer*, a column that no other row
 // locks, and taking that row away frees more. Fixers that reach far are preferred, so that a controller's states follow
 // from its inputs, and not its inputs from its states.
-import { Floats, floats, Ints, ints, openWorkspace, top } from "../../../../linalg/assembly/support/workspace";
+import { Floats, Ints } from "../../../../linalg/assembly/support/lanes";
+import { floats, ints, openWorkspace, top } from "../../../../linalg/assembly/support/workspace";
 import {
   columnEnd,
   columnIndex,
@@ -24,6 +25,7 @@ const PLANNED = GRADES + 1;
 
 /** The planned rows, last first. The others have to hold as they are. */
 export let order = changetype<Ints>(0);
+export let planned = 0;
 /** By row. */
 export let fixer = changetype<Ints>(0);
 
@@ -54,12 +56,11 @@ export function layOut(address: usize, rows: i32, columns: i32): f64 {
   return f64(top - address);
 }
 
-export function plan(): i32 {
+export function plan(): void {
   for (let row = 0; row < rowCount; row++) survey(row);
   for (let column = 0; column < columnCount; column++) offer(column);
-  let planned = 0;
+  planned = 0;
   for (let row = takeBest(); row >= 0; row = takeBest()) if (grade[row] !== PLANNED) accept(row, planned++);
-  return planned;
 }
 
 /** Whether a move for the row at `place` is safe for all rows that have been put right by then. */
