@@ -32,6 +32,7 @@ export class Journal {
   private writing: Promise<void> | undefined;
   private snapshotting: Promise<void> | undefined;
   private failed = false;
+  private windingDown = false;
   private snapshotBytes = 0;
   private laterBytes = 0;
   private laterRecords = 0;
@@ -49,7 +50,7 @@ export class Journal {
     this.laterBytes = restored.laterBytes;
     this.laterRecords = restored.laterRecords;
     this.newest = Promise.resolve();
-    this.failed = false;
+    this.failed = this.windingDown = false;
     return restored;
   }
 
@@ -73,7 +74,9 @@ export class Journal {
     return this.newest;
   }
 
+  /** Resolves once the store is left alone. No further snapshot begins until `restore`. */
   async idle(): Promise<void> {
+    this.windingDown = true;
     await this.writing;
     await this.snapshotting;
   }
@@ -95,14 +98,16 @@ export class Journal {
       this.options.onCommit?.((performance.now() - started) / 1000);
       this.laterBytes += bytes.length;
       this.laterRecords += group.records;
-      if (this.isSnapshotDue()) this.snapshotting ??= this.snapshot();
+      this.snapshotIfDue();
     }
     this.writing = undefined;
   }
 
-  private isSnapshotDue(): boolean {
+  private snapshotIfDue(): void {
+    if (this.snapshotting || this.failed || this.windingDown) return;
     const mostBytes = Math.max(LEAST_BYTES_BETWEEN_SNAPSHOTS, this.snapshotBytes);
-    return this.laterRecords >= this.options.snapshotEvery || this.laterBytes >= mostBytes;
+    const isDue = this.laterRecords >= this.options.snapshotEvery || this.laterBytes >= mostBytes;
+    if (isDue) this.snapshotting = this.snapshot();
   }
 
   private async snapshot(): Promise<void> {
@@ -117,6 +122,8 @@ export class Journal {
       this.options.log.error({ err }, "a snapshot failed; the journal grows until one succeeds");
     }
     this.snapshotting = undefined;
+    // The next may have fallen due meanwhile, and the feed gone quiet. A write under way looks for itself.
+    if (!this.writing) this.snapshotIfDue();
   }
 }
 
