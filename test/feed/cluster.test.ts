@@ -2,6 +2,7 @@ import { filter, firstValueFrom } from "rxjs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { encodeRecord } from "../../src/feed/journal/records.js";
 import { restore } from "../../src/feed/journal/restore.js";
+import { Leases } from "../../src/feed/nats/leases.js";
 import { openSession } from "../../src/feed/nats/session.js";
 import { StreamStore } from "../../src/feed/nats/stream-store.js";
 import { generate } from "../../src/scenarios/index.js";
@@ -152,6 +153,26 @@ describe.skipIf(!hasNats)("with NATS", () => {
     const c = await serve({ nats: { url: (await startNats(folder)).url } });
     expect((await (await Peer.open(c.feed("big", "fields=none"))).resultAt(31)).objective).toBe(10_029);
     expect((await (await Peer.open(c.feed("small"))).resultAt(31)).objective).toBe(58);
+  });
+
+  test("a node that joins while leases are being renewed comes to know them all", async () => {
+    const session = await sessionOn(await freshNats());
+    const keys = ["feed-a", "feed-b"];
+    const renewAll = () => Promise.all(keys.map((key) => session.leases.put(key, JSON.stringify({ node: key }))));
+    await renewAll();
+    // The worst moment: NATS has counted what a consumer is to get, and has sent none of it.
+    const { consumers } = session.leases.js;
+    const makeConsumer = consumers.getPushConsumer.bind(consumers);
+    consumers.getPushConsumer = async (...args) => {
+      const consumer = await makeConsumer(...args);
+      const consume = consumer.consume.bind(consumer);
+      return Object.assign(consumer, { consume: (options) => renewAll().then(() => consume(options)) });
+    };
+    const renewals = setInterval(() => renewAll().catch(() => {}), 100);
+    onTestFinished(() => clearInterval(renewals));
+    const leases = new Leases(session, () => {});
+    await leases.watch();
+    expect(keys.map((key) => leases.of(key).record.node)).toEqual(keys);
   });
 
   test("a large model lengthens its lease before it is read", async () => {

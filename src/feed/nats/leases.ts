@@ -48,8 +48,7 @@ export class Leases {
     };
     // Should the watch end, a lease that seems to have run out is still looked up before anything depends on it.
     following().catch(() => {});
-    const keys: string[] = [];
-    for await (const key of await this.session.leases.keys()) keys.push(key);
+    const keys = await this.keys();
     await Promise.all(keys.filter((key) => !this.sightings.has(key)).map((key) => this.lookUp(key)));
   }
 
@@ -75,6 +74,14 @@ export class Leases {
     if (revision <= this.of(key).revision) return;
     this.sightings.set(key, { revision, record, seenAt: performance.now() });
     this.onChange(key);
+  }
+
+  /** From the bucket's stream. The bucket's own `keys` waits for ever if they are renewed just as it begins. */
+  private async keys(): Promise<string[]> {
+    const { leases, manager } = this.session;
+    const stream = (await leases.status()).streamInfo.config.name;
+    const { subjects = {} } = (await manager.streams.info(stream, { subjects_filter: ">" })).state;
+    return Object.keys(subjects).map((subject) => subject.slice(subject.lastIndexOf(".") + 1));
   }
 
   private noteEntry(entry: KvEntry): void {
