@@ -95,7 +95,9 @@ export class Candidacy {
     const inherited = before?.state ?? EMPTY_STATE;
     const lease = await leases.take(this.key, inherited).catch(() => undefined);
     if (!lease) {
-      if (before && this.record === before) this.standAfter(session.leaseMs / 2);
+      // A chance that came during this try was taken for part of it, and may be the last.
+      if (this.record !== before) this.review();
+      else if (before) this.standAfter(session.leaseMs / 2);
       return;
     }
     clearTimeout(this.timer);
