@@ -32,7 +32,6 @@ export class FeedSolver {
   private tracked: TrackedModel | undefined;
   private fields = ALWAYS_WANTED;
   private drained: { promise: Promise<void>; resolve(): void } | undefined;
-  private presentSeq = 0;
   private unnoted: NamedResult | undefined;
   private pointTimer: NodeJS.Timeout | undefined;
   private pointDelayMs = 0;
@@ -56,8 +55,7 @@ export class FeedSolver {
 
   /** Starts on a model of the past. Nothing is told of it, or of the updates that follow it, before `presentSeq`. */
   resume(model: Model, seq: number, start: Record<string, number> | undefined, presentSeq: number): void {
-    this.presentSeq = presentSeq;
-    this.open(model, { seq, start });
+    this.open(model, { seq, start, presentSeq });
   }
 
   replace(model: Model, seq: number, text: string, arrivedAt: number): void {
@@ -100,14 +98,13 @@ export class FeedSolver {
       onResult: (result) => this.onResult(result),
       onError: (error, seq) => {
         const code = (error as { code?: string }).code ?? "solver";
-        if (seq >= this.presentSeq) this.events.fault({ type: "fault", seq, code, message: error.message });
+        this.events.fault({ type: "fault", seq, code, message: error.message });
       },
       onDrain: () => this.onDrain(),
     });
   }
 
   private onResult(result: NamedResult): void {
-    if (result.solution.seq < this.presentSeq) return;
     this.events.result(result);
     if (!this.events.point || result.solution.status !== "optimal") return;
     this.unnoted = result;

@@ -31,6 +31,8 @@ export interface Counters {
 export interface TrackingOptions extends SolveSettings {
   /** The model's number; 0 by default. */
   seq?: number;
+  /** Anything before this `seq` is history that is being replayed: it has no deadline, and nothing is told of it. */
+  presentSeq?: number;
   /** The model as JSON, if it is at hand. */
   text?: string;
   arrivedAt?: number;
@@ -59,6 +61,7 @@ export class TrackedModel {
 
   private readonly settings: SolveSettings;
   private readonly listener: Pick<TrackingOptions, "onResult" | "onError" | "onDrain">;
+  private readonly presentSeq: number;
   private readonly watchdog: Watchdog;
   private readonly lastPoint = new LastPoint();
   /** Unset while resting after a failure, and once closed. */
@@ -84,6 +87,7 @@ export class TrackedModel {
     const { budgetMs, method, network, start, image, fields, onResult, onError, onDrain } = options;
     this.settings = { budgetMs, method, network, image, fields };
     this.listener = { onResult, onError, onDrain };
+    this.presentSeq = options.presentSeq ?? 0;
     this.watchdog = new Watchdog(
       budgetMs ?? Infinity,
       surroundings.timer,
@@ -145,7 +149,7 @@ export class TrackedModel {
 
   private advance(arrivedAt = this.surroundings.timer.now()): void {
     this.arrivedAt = arrivedAt;
-    this.watchdog.expect(++this.seq, arrivedAt);
+    if (++this.seq >= this.presentSeq) this.watchdog.expect(this.seq, arrivedAt);
   }
 
   private hasRoom(): boolean {
@@ -226,7 +230,7 @@ export class TrackedModel {
   private giveUp(error: Error, seq: number): void {
     this.settledSeq = seq;
     this.count("deadlineMisses", this.watchdog.answered(seq, false));
-    this.listener.onError(error, seq);
+    if (seq >= this.presentSeq) this.listener.onError(error, seq);
   }
 
   /** Publishes the solver's answer, unless something newer or better has gone out. */
@@ -271,7 +275,7 @@ export class TrackedModel {
     this.published = result.solution;
     if (isFinal(status)) this.settledSeq = seq;
     this.count("deadlineMisses", this.watchdog.answered(seq, isFinal(status)));
-    this.listener.onResult(result);
+    if (seq >= this.presentSeq) this.listener.onResult(result);
   }
 
   private since(time: number): number {

@@ -102,6 +102,19 @@ test("an answer that the watchdog has overtaken is not published", async () => {
   expect(rig.totals.deadlineMisses).toBe(2);
 });
 
+test("history that is replayed after a restart is not answered, and misses no deadline", async () => {
+  const rig = new Rig();
+  const feed = rig.open({ budgetMs: 5, seq: 10, presentSeq: 13 });
+  feed.update(cost(4));
+  await rig.run(10);
+  rig.stalled = true;
+  feed.update(cost(5));
+  feed.update(cost(6));
+  await rig.run(10);
+  expect(feed.story()).toEqual(["13 feasible"]);
+  expect(rig.totals.deadlineMisses).toBe(1);
+});
+
 test("the solver's searching becomes feasible where the last point holds", async () => {
   const rig = new Rig();
   const script = {};
