@@ -95,7 +95,7 @@ export class Candidacy {
     const inherited = before?.state ?? EMPTY_STATE;
     const lease = await leases.take(this.key, inherited).catch(() => undefined);
     if (!lease) {
-      // A chance that came during this try was taken for part of it, and may be the last.
+      // A timer that fired during this try began no other, and a lease that was let go will not change again.
       if (this.record !== before) this.review();
       else if (before) this.standAfter(session.leaseMs / 2);
       return;
