@@ -8,7 +8,7 @@ import { measureTrack } from "../dist/bench/track-level.js";
 import { positiveNumber } from "../dist/cli/options.js";
 import type { UpdateMessage } from "../dist/index.js";
 import { isFinal } from "../dist/model/messages.js";
-import { Solver } from "../dist/surface/solver.js";
+import { Solver } from "../dist/solver/solver.js";
 import { addCaseOptions, type Case, type CaseFlags, loadCase } from "./support/cases.js";
 import { measureEcho } from "./support/echo.js";
 import { AnswerLog, faultsIn } from "./support/referee.js";

@@ -1,8 +1,8 @@
 /** The time to read a model from LP, MPS and JSON text, as a feed does for each POST, beside HiGHS's own readers. */
 import loadHighs from "highs";
 import { figure } from "../dist/bench/report.js";
-import { parseMessage } from "../dist/formats/parse-message.js";
-import { writeModel } from "../dist/formats/write-model.js";
+import { parseMessage } from "../dist/files/parse-message.js";
+import { writeModel } from "../dist/files/write-model.js";
 import { addCaseOptions, type CaseFlags, loadCase } from "./support/cases.js";
 import { benchmark, Sheet } from "./support/sheet.js";
 

@@ -3,7 +3,7 @@ import { figure } from "../dist/bench/report.js";
 import type { ModelMessage, UpdateMessage } from "../dist/index.js";
 import { isFinal } from "../dist/model/messages.js";
 import { Model } from "../dist/model/model.js";
-import { Solver } from "../dist/surface/solver.js";
+import { Solver } from "../dist/solver/solver.js";
 import { renamed } from "../test/support/whole-models.js";
 import { addCaseOptions, type Case, type CaseFlags, loadCase } from "./support/cases.js";
 import { faultOf } from "./support/referee.js";

@@ -16,7 +16,7 @@ export const ${name}: LookWeights = {
 }
 
 writeFileSync(
-  new URL("../src/surface/apex/shipped.ts", import.meta.url),
+  new URL("../src/solver/start/apex/shipped.ts", import.meta.url),
   `// Written by networks/train.sh.
 import type { LookWeights } from "./look-network.js";
 

@@ -16,7 +16,7 @@ apex() {
   round apex.json --seed 4 --from ./apex-schedule.json
   for seed in 5 6 7; do round apex.json --seed $seed --from ./apex.json; done
   node embed.mjs
-  npx biome format --write ../src/surface/apex/shipped.ts
+  npx biome format --write ../src/solver/start/apex/shipped.ts
 }
 
 faces() {

@@ -1,6 +1,6 @@
-import type { ReadOptions } from "./formats/options.js";
+import type { ReadOptions } from "./files/options.js";
 import type { ModelMessage } from "./model/messages.js";
-import type { Network } from "./surface/neural/network.js";
+import type { Network } from "./solver/rules/neural/network.js";
 
 export {
   type ArrayResult,
@@ -11,11 +11,11 @@ export {
   type NumberPath,
   type NumberPublisher,
 } from "./feed/client/connect.js";
-export type { Choice, NamePatterns } from "./formats/name-choice.js";
 export type { ResultMessage } from "./model/messages.js";
 export type { Result } from "./model/typed.js";
 export * from "./solver.js";
 export { type TrackOptions, track } from "./tracker/track.js";
+export type { Choice, NamePatterns } from "./wire/name-choice.js";
 export type { ReadOptions };
 
 // The code behind these two is loaded at their first call.
@@ -25,7 +25,7 @@ export type { ReadOptions };
  * Rejects with an `InputError` that names the file, the line and the cause.
  */
 export async function readModel(path: string, options?: ReadOptions): Promise<ModelMessage> {
-  return (await import("./formats/read-model.js")).readModel(path, options);
+  return (await import("./files/read-model.js")).readModel(path, options);
 }
 
 /**

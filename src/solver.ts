@@ -17,9 +17,9 @@ export type {
   VariableSpec,
 } from "./model/messages.js";
 export { defineModel, type TypedModel, type UpdateOf } from "./model/typed.js";
-export type { SolverResult, WhatIfResult } from "./surface/named-solution.js";
-export type { Network } from "./surface/neural/network.js";
-export type { SolveOptions, SolverOptions } from "./surface/options.js";
-export type { Solution } from "./surface/solution.js";
-export { type BoundArrays, Solver } from "./surface/solver.js";
-export type { SolverState } from "./surface/state.js";
+export type { SolverResult, WhatIfResult } from "./solver/named-solution.js";
+export type { SolveOptions, SolverOptions } from "./solver/options.js";
+export type { Network } from "./solver/rules/neural/network.js";
+export type { Solution } from "./solver/solution.js";
+export { type BoundArrays, Solver } from "./solver/solver.js";
+export type { SolverState } from "./solver/state.js";

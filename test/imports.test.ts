@@ -7,10 +7,9 @@ import { root } from "./support/corpus.js";
 const LAYERS = [
   "linalg",
   "model",
-  "image",
-  "surface",
   "solver",
-  "formats",
+  "wire",
+  "files",
   "scenarios",
   "learn",
   "tracker",

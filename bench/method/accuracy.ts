@@ -1,10 +1,6 @@
 /** What networks learn: the shipped ones, and ones trained here on different fields and labels. */
 import { linePlot, type Series } from "../../dist/bench/plot.js";
 import { figure } from "../../dist/bench/report.js";
-import { fieldImage } from "../../dist/image/field-image.js";
-import { axesAcross, isRecessive } from "../../dist/image/geometry.js";
-import { type FieldShape, ReceptiveField } from "../../dist/image/receptive-field.js";
-import { alongAxes, sceneOf } from "../../dist/image/scene.js";
 import { loadNetwork } from "../../dist/index.js";
 import type { Architecture } from "../../dist/learn/design.js";
 import { evaluate } from "../../dist/learn/evaluate.js";
@@ -12,7 +8,11 @@ import { kernelNetwork } from "../../dist/learn/runnable.js";
 import { TEACHERS, type TeacherName } from "../../dist/learn/teachers.js";
 import { train } from "../../dist/learn/train.js";
 import { addScaled, orthogonalize } from "../../dist/linalg/vectors.js";
-import type { Proposer } from "../../dist/surface/neural/network.js";
+import { fieldImage } from "../../dist/solver/picture/field-image.js";
+import { axesAcross, isRecessive } from "../../dist/solver/picture/geometry.js";
+import { type FieldShape, ReceptiveField } from "../../dist/solver/picture/receptive-field.js";
+import { alongAxes, sceneOf } from "../../dist/solver/picture/scene.js";
+import type { Proposer } from "../../dist/solver/rules/neural/network.js";
 import { percent, progress } from "../support/sheet.js";
 import type { Question } from "./finding.js";
 

@@ -2,11 +2,11 @@
 import { fileURLToPath } from "node:url";
 import { collectGarbage } from "../../dist/bench/memory.js";
 import { type ServerProcess, startLptrack, startServer } from "../../dist/bench/server-process.js";
-import { patternText } from "../../dist/formats/name-choice.js";
-import { type ArrayResult, toMessageByName } from "../../dist/formats/result-binary.js";
 import type { ResultMessage, UpdateMessage } from "../../dist/index.js";
 import { Model } from "../../dist/model/model.js";
 import type { Placement } from "../../dist/tracker/placement.js";
+import { patternText } from "../../dist/wire/name-choice.js";
+import { type ArrayResult, toMessageByName } from "../../dist/wire/result-binary.js";
 import type { Case } from "../support/cases.js";
 import { rankSettings } from "../support/highs-settings.js";
 import { faultOf } from "../support/referee.js";

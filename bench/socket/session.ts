@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WebSocket } from "ws";
 import { openSocket } from "../../dist/bench/socket-level.js";
-import { decodeFrame } from "../../dist/formats/binary-frame.js";
-import { type ArrayResult, decodeBinaryResult } from "../../dist/formats/result-binary.js";
 import type { ResultMessage } from "../../dist/index.js";
 import { isFinal } from "../../dist/model/messages.js";
+import { decodeFrame } from "../../dist/wire/binary-frame.js";
+import { type ArrayResult, decodeBinaryResult } from "../../dist/wire/result-binary.js";
 
 /** From one update's final result to the sending of the next. */
 export const GAP_MS = 5;

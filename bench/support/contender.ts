@@ -1,5 +1,5 @@
 import type { ModelMessage, UpdateMessage } from "../../dist/index.js";
-import { Solver } from "../../dist/surface/solver.js";
+import { Solver } from "../../dist/solver/solver.js";
 
 /** `x` and `duals` are in the order in which the variables and constraints were added. */
 export interface Answer {

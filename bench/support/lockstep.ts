@@ -1,10 +1,10 @@
-import type { NamedResult } from "../../dist/formats/result-json.js";
 import type { ModelMessage, UpdateMessage } from "../../dist/index.js";
 import { toEnd } from "../../dist/linalg/slices.js";
 import type { Model } from "../../dist/model/model.js";
 import type { Placement } from "../../dist/tracker/placement.js";
 import type { Pool } from "../../dist/tracker/pool/pool.js";
 import { TrackedModel } from "../../dist/tracker/tracked-model.js";
+import type { NamedResult } from "../../dist/wire/result-json.js";
 
 export interface Lockstep {
   model: Model;

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Scenario } from "../../dist/bench/scenario.js";
-import { LocalImage } from "../../dist/image/local-image.js";
 import { Model } from "../../dist/model/model.js";
+import { LocalImage } from "../../dist/solver/local-image/local-image.js";
 
 const SCANS = 201;
 const HELPER = `
@@ -13,7 +13,7 @@ const HELPER = `
 export async function measureScans({ model: message }: Scenario): Promise<number[]> {
   const model = new Model(message);
   const point = new Float64Array(model.variables.slotCount).fill(1);
-  const workerData = new URL("../../dist/image/shared-scan.js", import.meta.url).href;
+  const workerData = new URL("../../dist/solver/local-image/shared-scan.js", import.meta.url).href;
   const helper = new Worker(HELPER, { eval: true, workerData });
   await once(helper, "message");
   const medians = [new LocalImage(model), new LocalImage(model, (job) => helper.postMessage(job))].map((image) => {

@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { z } from "zod";
 import { openApiDescription } from "../../dist/feed/transport/openapi.js";
-import { SCHEMAS } from "../../dist/formats/schemas.js";
+import { SCHEMAS } from "../../dist/wire/schemas.js";
 
 mkdirSync("dist/schemas", { recursive: true });
 for (const [name, schema] of Object.entries(SCHEMAS)) {

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
-import { FileError, locate } from "../formats/file-error.js";
-import type { ScenarioOptions } from "../formats/options.js";
-import { isModel, readScenario } from "../formats/scenario.js";
+import { FileError, locate } from "../files/file-error.js";
+import type { ScenarioOptions } from "../files/options.js";
+import { isModel, readScenario } from "../files/scenario.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
 

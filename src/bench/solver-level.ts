@@ -1,9 +1,9 @@
-import { isModel } from "../formats/scenario.js";
+import { isModel } from "../files/scenario.js";
 import { loadNetwork } from "../learn/load.js";
 import { isFinal } from "../model/messages.js";
-import { loadsNetwork } from "../surface/rules.js";
-import type { Solution } from "../surface/solution.js";
-import { Solver } from "../surface/solver.js";
+import { loadsNetwork } from "../solver/rules/rules.js";
+import type { Solution } from "../solver/solution.js";
+import { Solver } from "../solver/solver.js";
 import { type Measurement, Recorder } from "./measurement.js";
 import { bytesFreedBy } from "./memory.js";
 import type { Scenario } from "./scenario.js";

@@ -5,7 +5,7 @@ import type { Scenario } from "../bench/scenario.js";
 import { LEVELS, type Level, type RunSettings } from "../bench/settings.js";
 import { loadNetwork } from "../learn/load.js";
 import { InputError } from "../model/errors.js";
-import { loadsNetwork } from "../surface/rules.js";
+import { loadsNetwork } from "../solver/rules/rules.js";
 import {
   addScenarioOptions,
   addSolverOptions,

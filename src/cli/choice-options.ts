@@ -1,8 +1,8 @@
 /** The flags that choose names and results, as a subscription's query does. */
 import type { Command } from "commander";
-import { type Choice, nameMatcher, patternText } from "../formats/name-choice.js";
 import type { Field } from "../model/messages.js";
 import { didYouMean } from "../model/suggest.js";
+import { type Choice, nameMatcher, patternText } from "../wire/name-choice.js";
 import { warn } from "./terminal.js";
 
 export type NameLists = Partial<Record<"variables" | "constraints", readonly string[]>>;

@@ -1,9 +1,9 @@
 import { Command, Option } from "commander";
-import { nameOf } from "../formats/bytes.js";
-import { nameWithHugeBound } from "../formats/flat-model.js";
-import { extensionOf, formatByName, isTableName, MODEL_FORMATS, type ModelFormat } from "../formats/format.js";
-import { advance, readScenario, type ScenarioEntry } from "../formats/scenario.js";
-import { writeModel } from "../formats/write-model.js";
+import { extensionOf, formatByName, isTableName, MODEL_FORMATS, type ModelFormat } from "../files/format.js";
+import { nameWithHugeBound } from "../files/lp-and-mps/flat-model.js";
+import { advance, readScenario, type ScenarioEntry } from "../files/scenario.js";
+import { nameOf } from "../files/text/bytes.js";
+import { writeModel } from "../files/write-model.js";
 import { InputError } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { addScenarioOptions, examples, type InputFlags, integerFrom, readOptionsOf } from "./options.js";

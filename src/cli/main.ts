@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { isTableName } from "../formats/format.js";
+import { isTableName } from "../files/format.js";
 import { InputError } from "../model/errors.js";
 import { benchCommand } from "./bench.js";
 import { convertCommand } from "./convert.js";

@@ -1,11 +1,11 @@
 /** The flags that several commands share, so that each is spelt, checked and explained once. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ScenarioOptions } from "../formats/options.js";
+import type { ScenarioOptions } from "../files/options.js";
 import { InputError } from "../model/errors.js";
 import { FIELDS, type Field, METHODS, type Method } from "../model/messages.js";
 import { didYouMean } from "../model/suggest.js";
-import type { SolverOptions } from "../surface/options.js";
-import { loadsNetwork } from "../surface/rules.js";
+import type { SolverOptions } from "../solver/options.js";
+import { loadsNetwork } from "../solver/rules/rules.js";
 import { warn } from "./terminal.js";
 
 export interface SolverFlags {

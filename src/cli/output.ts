@@ -4,7 +4,7 @@ import { realpath, rename, rm, stat } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { explainSystemFault } from "../formats/bytes.js";
+import { explainSystemFault } from "../files/text/bytes.js";
 import { printable } from "./terminal.js";
 
 type Lines = Iterable<string> | AsyncIterable<string>;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command } from "commander";
-import { locate } from "../formats/file-error.js";
+import { locate } from "../files/file-error.js";
 import { InputError } from "../model/errors.js";
 import { openClient, type TokenFlags, tokenFileOption, URL_HELP } from "./feed-options.js";
 import { addScenarioOptions, examples, type InputFlags, positiveNumber, readOptionsOf } from "./options.js";
@@ -35,7 +35,7 @@ export function publishCommand(): Command {
 
 /** A refused message is reported and the rest still go out, as they would from any publisher. */
 async function publish(url: string, file: string, flags: PublishFlags): Promise<void> {
-  const [{ readScenario }, { Pace }] = await Promise.all([import("../formats/scenario.js"), import("./replayer.js")]);
+  const [{ readScenario }, { Pace }] = await Promise.all([import("../files/scenario.js"), import("./replayer.js")]);
   const pace = new Pace(flags.speed ?? Infinity);
   const client = await openClient(url, "publish", flags, { results: false, reconnectTimeoutMs: RECONNECT_TIMEOUT_MS });
   const tally = { accepted: 0, refused: 0, seq: 0 };

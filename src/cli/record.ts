@@ -5,7 +5,7 @@ import { createGzip } from "node:zlib";
 import { Command } from "commander";
 import { Recording } from "../feed/client/recording.js";
 import type { EntryMessage } from "../feed/protocol.js";
-import { explainSystemFault, prepend } from "../formats/bytes.js";
+import { explainSystemFault, prepend } from "../files/text/bytes.js";
 import { InputError } from "../model/errors.js";
 import { counted, figure } from "./cells.js";
 import { onStopSignal, openClient, type TokenFlags, tokenFileOption } from "./feed-options.js";

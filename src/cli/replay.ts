@@ -1,7 +1,7 @@
 import { Command } from "commander";
-import type { Choice } from "../formats/name-choice.js";
-import { isModel, readScenario, type ScenarioEntry } from "../formats/scenario.js";
+import { isModel, readScenario, type ScenarioEntry } from "../files/scenario.js";
 import { NumericalError } from "../model/errors.js";
+import type { Choice } from "../wire/name-choice.js";
 import { counted } from "./cells.js";
 import { addChoiceOptions, ChoiceCheck, choiceOf, usualFields } from "./choice-options.js";
 import {

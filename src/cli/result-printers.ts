@@ -1,12 +1,12 @@
 import { stat } from "node:fs/promises";
-import type { CsvEncoder } from "../formats/csv/results.js";
-import { type Choice, nameMatcher } from "../formats/name-choice.js";
-import type { ScenarioOptions } from "../formats/options.js";
-import { ResultEncoder } from "../formats/result-encoder.js";
-import { type NamedResult, toResultMessage } from "../formats/result-json.js";
-import { isModel, readScenario } from "../formats/scenario.js";
+import type { ScenarioOptions } from "../files/options.js";
+import { isModel, readScenario } from "../files/scenario.js";
+import type { CsvEncoder } from "../files/tables/results.js";
 import { InputError } from "../model/errors.js";
 import type { Field, UpdateMessage } from "../model/messages.js";
+import { type Choice, nameMatcher } from "../wire/name-choice.js";
+import { ResultEncoder } from "../wire/result-encoder.js";
+import { type NamedResult, toResultMessage } from "../wire/result-json.js";
 import { BufferedOutput } from "./output.js";
 import { LiveTable } from "./result-table.js";
 import { printable } from "./terminal.js";
@@ -56,7 +56,7 @@ export async function csvPrinter(
 }
 
 export async function csvEncoder(fields: Field[]): Promise<CsvEncoder> {
-  return new (await import("../formats/csv/results.js")).CsvEncoder(fields);
+  return new (await import("../files/tables/results.js")).CsvEncoder(fields);
 }
 
 export function announceNames({ add, constraints }: UpdateMessage, choice: Choice, encoder: CsvEncoder): void {

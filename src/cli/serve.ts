@@ -201,7 +201,7 @@ async function play(server: FeedServer, file: string | undefined, flags: ServeFl
   }
   const live = file === "-" || updates === "-";
   if (live && loop) throw new InputError("bad-value", "--loop cannot read standard input twice");
-  const { readScenario } = await import("../formats/scenario.js");
+  const { readScenario } = await import("../files/scenario.js");
   let passes = 0;
   const read = () =>
     readScenario(file, {

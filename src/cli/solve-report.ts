@@ -1,5 +1,5 @@
-import { type Choice, nameMatcher } from "../formats/name-choice.js";
 import type { Interval, ModelMessage, Ranges, ResultMessage } from "../model/messages.js";
+import { type Choice, nameMatcher } from "../wire/name-choice.js";
 import { clip, counted, figure, paint, tabulate } from "./cells.js";
 import type { NameLists } from "./choice-options.js";
 import { inNaturalOrder } from "./natural-order.js";

@@ -1,14 +1,14 @@
 import { Command } from "commander";
-import { locate } from "../formats/file-error.js";
-import type { Choice } from "../formats/name-choice.js";
-import { ResultEncoder } from "../formats/result-encoder.js";
-import { isComplete, ResultFilter } from "../formats/result-filter.js";
-import { toResultMessage } from "../formats/result-json.js";
-import { firstEntry, openingModel } from "../formats/scenario.js";
+import { locate } from "../files/file-error.js";
+import { firstEntry, openingModel } from "../files/scenario.js";
 import type { Field, Ranges } from "../model/messages.js";
-import type { Solution } from "../surface/solution.js";
-import type { Solver } from "../surface/solver.js";
+import type { Solution } from "../solver/solution.js";
+import type { Solver } from "../solver/solver.js";
 import { joinSlices } from "../tracker/slices.js";
+import type { Choice } from "../wire/name-choice.js";
+import { ResultEncoder } from "../wire/result-encoder.js";
+import { isComplete, ResultFilter } from "../wire/result-filter.js";
+import { toResultMessage } from "../wire/result-json.js";
 import { counted, figure } from "./cells.js";
 import { addChoiceOptions, ChoiceCheck, choiceOf, type NameLists } from "./choice-options.js";
 import {
@@ -62,7 +62,7 @@ export function solveCommand(): Command {
 }
 
 async function solve(path: string, flags: SolveFlags): Promise<void> {
-  const { Solver } = await import("../surface/solver.js");
+  const { Solver } = await import("../solver/solver.js");
   const entry = await firstEntry(path, readOptionsOf(flags));
   const model = openingModel(entry);
   const options = { ...(await solverOptionsOf(flags)), start: flags.start };

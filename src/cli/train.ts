@@ -1,7 +1,7 @@
 import { access, constants, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname } from "node:path";
 import { Command, Option } from "commander";
-import { FileError } from "../formats/file-error.js";
+import { FileError } from "../files/file-error.js";
 import type { Architecture } from "../learn/design.js";
 import type { StoredNetwork } from "../learn/network-file.js";
 import type { Training, TrainingProgress } from "../learn/train.js";
@@ -143,8 +143,8 @@ async function trainForApex(flags: TrainFlags): Promise<Trained> {
   const { polytopes, variationsOf } = await import("../learn/looks/problems.js");
   const { evaluateLooks, trainLooks } = await import("../learn/looks/train.js");
   const { loadNetwork } = await import("../learn/load.js");
-  const { LARGEST_ARCHITECTURE: most } = await import("../surface/apex/look-network.js");
-  const { SHIPPED_WEIGHTS } = await import("../surface/apex/shipped.js");
+  const { LARGEST_ARCHITECTURE: most } = await import("../solver/start/apex/look-network.js");
+  const { SHIPPED_WEIGHTS } = await import("../solver/start/apex/shipped.js");
   if (width > most.width) throw new InputError("too-large", `at most ${most.width} for apex`, "--width");
   if (depth > most.depth) throw new InputError("too-large", `at most ${most.depth} for apex`, "--depth");
   if (scenario !== undefined && flags.dimension !== undefined) {
@@ -168,7 +168,7 @@ async function trainForApex(flags: TrainFlags): Promise<Trained> {
 
 /** Versions of a scenario's model, evenly spaced however long it is. */
 async function snapshotsOf(file: string): Promise<ModelMessage[]> {
-  const { advance, readScenario } = await import("../formats/scenario.js");
+  const { advance, readScenario } = await import("../files/scenario.js");
   let snapshots: ModelMessage[] = [];
   let model: Model | undefined;
   let [seq, spacing] = [0, 1];

@@ -1,8 +1,8 @@
 import { Command } from "commander";
 import type { Observable } from "rxjs";
-import type { Choice } from "../formats/name-choice.js";
-import type { ArrayResult } from "../formats/result-binary.js";
 import type { Field, ResultMessage } from "../model/messages.js";
+import type { Choice } from "../wire/name-choice.js";
+import type { ArrayResult } from "../wire/result-binary.js";
 import { addChoiceOptions, ChoiceCheck, choiceOf, usualFields } from "./choice-options.js";
 import { onStopSignal, openClient, type TokenFlags, tokenFileOption, URL_HELP } from "./feed-options.js";
 import {

@@ -1,7 +1,8 @@
 /** What a server says on a feed's socket. Browser-safe: types and constants only. */
-import type { Choice } from "../formats/name-choice.js";
-import type { DeltaMessage } from "../formats/result-delta.js";
+
 import type { Field, ModelMessage, ResultMessage, Status, UpdateMessage } from "../model/messages.js";
+import type { Choice } from "../wire/name-choice.js";
+import type { DeltaMessage } from "../wire/result-delta.js";
 
 /** A client that offers this subprotocol is told why it is refused on the socket, as a browser hides HTTP statuses. */
 export const SUBPROTOCOL = "lptrack.v1";

@@ -1,6 +1,6 @@
 import type { Tensor, Tensor2D } from "@tensorflow/tfjs-core";
 import type { Heap } from "../linalg/heap.js";
-import type { Corner, Proposal } from "../surface/neural/network.js";
+import type { Corner, Proposal } from "../solver/rules/neural/network.js";
 import type { TensorFlow } from "./backend.js";
 
 /** What a network for the `neural` method is, apart from its weights. */

@@ -1,5 +1,5 @@
-import { ReceptiveField } from "../image/receptive-field.js";
-import { IMAGE_COUNT, type LookArchitecture, lookLayers, SETTINGS } from "../surface/apex/look-network.js";
+import { ReceptiveField } from "../solver/picture/receptive-field.js";
+import { IMAGE_COUNT, type LookArchitecture, lookLayers, SETTINGS } from "../solver/start/apex/look-network.js";
 import type { Architecture, Design } from "./design.js";
 import { FacesDesign } from "./faces-design.js";
 import { ImageDesign } from "./image-design.js";

@@ -1,6 +1,6 @@
 import { addScaled, cosine, dot } from "../linalg/vectors.js";
-import type { Proposer } from "../surface/neural/network.js";
-import { snap } from "../surface/neural/snap.js";
+import type { Proposer } from "../solver/rules/neural/network.js";
+import { snap } from "../solver/rules/neural/snap.js";
 import { type Example, makeExamples } from "./examples.js";
 
 /** How proposals compare with the exact direction. */

@@ -1,7 +1,7 @@
-import { isRecessive, objectiveProjection, slackOf } from "../image/geometry.js";
 import { Random } from "../scenarios/random.js";
-import type { Corner } from "../surface/neural/network.js";
-import { basisOf, projectOut } from "../surface/neural/snap.js";
+import { isRecessive, objectiveProjection, slackOf } from "../solver/picture/geometry.js";
+import type { Corner } from "../solver/rules/neural/network.js";
+import { basisOf, projectOut } from "../solver/rules/neural/snap.js";
 import { goAlong, type Polytope, randomDirection, randomPolytope } from "./polytope.js";
 import { TEACHERS, type Teacher, type TeacherName } from "./teachers.js";
 

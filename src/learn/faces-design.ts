@@ -1,7 +1,7 @@
 import type { Tensor } from "@tensorflow/tfjs-core";
 import { DenseLayer, SingleMatrix } from "../linalg/dense-layer.js";
 import type { Heap } from "../linalg/heap.js";
-import type { Corner } from "../surface/neural/network.js";
+import type { Corner } from "../solver/rules/neural/network.js";
 import type { TensorFlow } from "./backend.js";
 import { type Design, dense, type Reading } from "./design.js";
 import { FacesReading } from "./faces-reading.js";

@@ -1,6 +1,6 @@
 import { SingleMatrix } from "../linalg/dense-layer.js";
 import { addScaled, dot, normalize } from "../linalg/vectors.js";
-import type { Corner, Proposal } from "../surface/neural/network.js";
+import type { Corner, Proposal } from "../solver/rules/neural/network.js";
 import type { Reading } from "./design.js";
 import { learningHeap } from "./memory.js";
 

@@ -1,12 +1,12 @@
 import type { Tensor } from "@tensorflow/tfjs-core";
-import { fieldImage } from "../image/field-image.js";
-import { axesAcross, objectiveProjection } from "../image/geometry.js";
-import type { ReceptiveField } from "../image/receptive-field.js";
-import { alongAxes, sceneOf } from "../image/scene.js";
 import { Perceptron, SingleMatrix } from "../linalg/dense-layer.js";
 import type { Heap } from "../linalg/heap.js";
 import { dot, normalize } from "../linalg/vectors.js";
-import type { Corner } from "../surface/neural/network.js";
+import { fieldImage } from "../solver/picture/field-image.js";
+import { axesAcross, objectiveProjection } from "../solver/picture/geometry.js";
+import type { ReceptiveField } from "../solver/picture/receptive-field.js";
+import { alongAxes, sceneOf } from "../solver/picture/scene.js";
+import type { Corner } from "../solver/rules/neural/network.js";
 import type { TensorFlow } from "./backend.js";
 import { type Design, dense, type Reading } from "./design.js";
 

@@ -1,7 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
-import { cannotLoad } from "../formats/cannot-load.js";
-import { FileError } from "../formats/file-error.js";
-import type { Network } from "../surface/neural/network.js";
+import { cannotLoad } from "../files/cannot-load.js";
+import { FileError } from "../files/file-error.js";
+import type { Network } from "../solver/rules/neural/network.js";
 
 const SHIPPED = "../../networks/";
 

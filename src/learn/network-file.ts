@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { FileError } from "../formats/file-error.js";
-import { FIELD_SHAPES } from "../image/receptive-field.js";
+import { FileError } from "../files/file-error.js";
 import { InputError } from "../model/errors.js";
-import { LARGEST_ARCHITECTURE } from "../surface/apex/look-network.js";
+import { FIELD_SHAPES } from "../solver/picture/receptive-field.js";
+import { LARGEST_ARCHITECTURE } from "../solver/start/apex/look-network.js";
 import { type AnyArchitecture, sizeOfShape, storedShapes } from "./designs.js";
 
 const FORMAT = "lptrack-network";

@@ -1,6 +1,6 @@
-import { type HalfSpace, slackOf } from "../image/geometry.js";
 import { addScaled, dot, normalize } from "../linalg/vectors.js";
 import type { Random } from "../scenarios/random.js";
+import { type HalfSpace, slackOf } from "../solver/picture/geometry.js";
 
 /** A linear program as geometry: go as far `up` as the faces allow. Normals have length 1. */
 export interface Polytope {

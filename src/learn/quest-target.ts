@@ -2,8 +2,9 @@
  * The teacher of `--labels apex`: the older apex method (Sokolinsky and Sokolinskaya 2023, doi 10.3390/math11071654), which needs nothing but projections onto
  * half-spaces. Its directions are feasible and usually rise, but are not the steepest, and it may stop short of the top.
  */
-import { type HalfSpace, slackOf } from "../image/geometry.js";
+
 import { addScaled, dot, normalize } from "../linalg/vectors.js";
+import { type HalfSpace, slackOf } from "../solver/picture/geometry.js";
 import { goAlong, type Polytope } from "./polytope.js";
 
 /** As a share of the distance stepped up, how near to the polytope a point must come back. */

@@ -1,5 +1,5 @@
 import type { Heap } from "../linalg/heap.js";
-import type { Network, Proposer } from "../surface/neural/network.js";
+import type { Network, Proposer } from "../solver/rules/neural/network.js";
 import { loadGpuBackend } from "./backend.js";
 import type { Architecture, Reading } from "./design.js";
 import { designOf } from "./designs.js";

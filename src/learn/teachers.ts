@@ -1,10 +1,10 @@
 import type { Heap } from "../linalg/heap.js";
 import type { ModelMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
-import { Budget } from "../surface/budget.js";
-import type { ClimbOutcome } from "../surface/climber.js";
-import { FaceClimber } from "../surface/face/face-climber.js";
-import type { Corner } from "../surface/neural/network.js";
+import { Budget } from "../solver/budget.js";
+import type { ClimbOutcome } from "../solver/rules/climber.js";
+import { FaceClimber } from "../solver/rules/face/face-climber.js";
+import type { Corner } from "../solver/rules/neural/network.js";
 import { denseModel } from "./dense-models.js";
 import { learningHeap } from "./memory.js";
 import type { Polytope } from "./polytope.js";

@@ -1,5 +1,5 @@
 import type { Tensor } from "@tensorflow/tfjs-core";
-import type { Corner, Network, Proposal } from "../surface/neural/network.js";
+import type { Corner, Network, Proposal } from "../solver/rules/neural/network.js";
 import type { Backend, TensorFlow } from "./backend.js";
 import type { Architecture, Design } from "./design.js";
 import { designOf, weightShapes } from "./designs.js";

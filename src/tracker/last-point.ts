@@ -1,7 +1,7 @@
 import { resized } from "../linalg/arrays.js";
 import { Change } from "../model/catalog.js";
 import type { Model } from "../model/model.js";
-import { boundsHold, roundingHidesRow, rowHolds } from "../surface/proof/point-check.js";
+import { boundsHold, roundingHidesRow, rowHolds } from "../solver/proof/point-check.js";
 
 /** Rounding at a point with a value this large can hide that a constraint is missed. */
 const HUGE = 1e10;

@@ -4,7 +4,7 @@ import { byName } from "../model/checks.js";
 import { type ConstraintSpec, MESSAGE_VERSION, type ModelMessage, type VariableSpec } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { constraintSpec, type ModelData, variableSpec } from "../model/model-data.js";
-import { solvableModel } from "../surface/solver.js";
+import { solvableModel } from "../solver/solver.js";
 
 type CatalogArrays = Pick<Catalog, "nameAt" | "order" | "min" | "max" | "cost">;
 

@@ -1,7 +1,7 @@
-import { type Choice, ChosenNames, patternText } from "../formats/name-choice.js";
 import type { Field } from "../model/messages.js";
 import type { Model } from "../model/model.js";
-import type { Positions, SolveOptions } from "../surface/options.js";
+import type { Positions, SolveOptions } from "../solver/options.js";
+import { type Choice, ChosenNames, patternText } from "../wire/name-choice.js";
 
 const RANGES_A_SLICE = 100;
 

@@ -1,7 +1,7 @@
 /** Whether a model is solved in line, on the thread that receives its updates, or on the pool. */
 import { Heap } from "../linalg/heap.js";
 import type { Model } from "../model/model.js";
-import { loadsNetwork } from "../surface/rules.js";
+import { loadsNetwork } from "../solver/rules/rules.js";
 import type { OutputOptions } from "./outputs.js";
 import { Scheduler } from "./scheduler.js";
 import type { SolveSettings } from "./solver-link.js";

@@ -1,9 +1,9 @@
-import { isComplete } from "../formats/result-filter.js";
-import type { NamedResult } from "../formats/result-json.js";
 import { type Field, isFinal } from "../model/messages.js";
 import type { Model } from "../model/model.js";
-import { penaltiesAt } from "../surface/proof/point-check.js";
-import type { Solution } from "../surface/solution.js";
+import { penaltiesAt } from "../solver/proof/point-check.js";
+import type { Solution } from "../solver/solution.js";
+import { isComplete } from "../wire/result-filter.js";
+import type { NamedResult } from "../wire/result-json.js";
 import { LastPoint } from "./last-point.js";
 import { joinSlices } from "./slices.js";
 import type { Answer, Stamp } from "./solver-link.js";

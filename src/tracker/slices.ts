@@ -1,5 +1,5 @@
-import { isSamePoint } from "../surface/path.js";
-import type { Solution } from "../surface/solution.js";
+import { isSamePoint } from "../solver/path.js";
+import type { Solution } from "../solver/solution.js";
 
 /** Adds the steps, time and path of the earlier slices of a solve to its newest one, and returns that. */
 export function joinSlices(earlier: Solution, newest: Solution): Solution {

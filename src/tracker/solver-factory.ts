@@ -1,8 +1,8 @@
-import type { ShareScan } from "../image/shared-scan.js";
 import type { Model } from "../model/model.js";
-import type { Network } from "../surface/neural/network.js";
-import { loadsNetwork } from "../surface/rules.js";
-import { Solver } from "../surface/solver.js";
+import type { ShareScan } from "../solver/local-image/shared-scan.js";
+import type { Network } from "../solver/rules/neural/network.js";
+import { loadsNetwork } from "../solver/rules/rules.js";
+import { Solver } from "../solver/solver.js";
 import type { Opening, SolveSettings } from "./solver-link.js";
 
 export type TaskSolver = Pick<Solver, "solve" | "prepare" | "whatIf" | "getState" | "leaveModel">;

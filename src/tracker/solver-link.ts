@@ -1,10 +1,11 @@
 /** What passes between a tracked model and its solver, on whichever thread that runs. Times are the tracker's. */
-import type { NamedResult, Names } from "../formats/result-json.js";
-import type { ImageOptions } from "../image/surface-image.js";
+
 import type { ModelDifference } from "../model/difference.js";
 import { InputError } from "../model/errors.js";
 import type { Method, UpdateMessage } from "../model/messages.js";
-import type { Solution } from "../surface/solution.js";
+import type { ImageOptions } from "../solver/picture/surface-image.js";
+import type { Solution } from "../solver/solution.js";
+import type { NamedResult, Names } from "../wire/result-json.js";
 import type { Outputs } from "./outputs.js";
 
 export interface SolveSettings {

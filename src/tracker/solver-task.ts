@@ -1,9 +1,9 @@
-import { isComplete } from "../formats/result-filter.js";
 import { NumericalError } from "../model/errors.js";
 import { isFinal } from "../model/messages.js";
 import type { Model } from "../model/model.js";
-import { guardFaceSize } from "../surface/face/limit.js";
-import type { Solution } from "../surface/solution.js";
+import { guardFaceSize } from "../solver/rules/face/limit.js";
+import type { Solution } from "../solver/solution.js";
+import { isComplete } from "../wire/result-filter.js";
 import { asksForMore, OutputOptions, type Outputs } from "./outputs.js";
 import { type Scheduler, SLICE_MS, type Task } from "./scheduler.js";
 import { joinSlices } from "./slices.js";

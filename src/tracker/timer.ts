@@ -1,4 +1,4 @@
-import type { Clock } from "../surface/budget.js";
+import type { Clock } from "../solver/budget.js";
 
 /** The tracker's clock and its ways of waiting, which tests replace. */
 export interface Timer {

@@ -1,14 +1,14 @@
 import type { Observable, ObservableInput, OperatorFunction } from "rxjs";
 import rxjs from "#rxjs";
-import { type Choice, checkChoice } from "../formats/name-choice.js";
-import { ResultFilter } from "../formats/result-filter.js";
-import { toResultMessage } from "../formats/result-json.js";
 import { toEnd } from "../linalg/slices.js";
 import { badValue, isRecord, unknownKey } from "../model/checks.js";
 import { InputError, NumericalError } from "../model/errors.js";
 import type { Field, ModelMessage, ResultMessage, UpdateMessage } from "../model/messages.js";
 import type { Given, LaterModel, Result, TypedModel, UpdateOf } from "../model/typed.js";
-import { checkSolveOptions, checkSolverOptions } from "../surface/options.js";
+import { checkSolveOptions, checkSolverOptions } from "../solver/options.js";
+import { type Choice, checkChoice } from "../wire/name-choice.js";
+import { ResultFilter } from "../wire/result-filter.js";
+import { toResultMessage } from "../wire/result-json.js";
 import { outputsFor } from "./outputs.js";
 import { PLACEMENTS, type Placement } from "./placement.js";
 import { Pool } from "./pool/pool.js";

@@ -1,11 +1,11 @@
-import type { NamedResult } from "../formats/result-json.js";
 import { Heap } from "../linalg/heap.js";
 import type { ModelDifference } from "../model/difference.js";
 import type { SizeGuard } from "../model/edit.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
-import { estimateSize } from "../surface/memory.js";
-import { solvableModel } from "../surface/solver.js";
+import { estimateSize } from "../solver/memory.js";
+import { solvableModel } from "../solver/solver.js";
+import type { NamedResult } from "../wire/result-json.js";
 import { InlineSolver } from "./inline-solver.js";
 import { modelFrom, snapshotOf } from "./model-snapshot.js";
 import type { Outputs } from "./outputs.js";

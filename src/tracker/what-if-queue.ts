@@ -1,6 +1,6 @@
-import type { NamedResult } from "../formats/result-json.js";
 import { InputError } from "../model/errors.js";
 import type { Model } from "../model/model.js";
+import type { NamedResult } from "../wire/result-json.js";
 import type { Outputs } from "./outputs.js";
 import { RemoteSolver } from "./pool/remote-solver.js";
 import { type Report, type SolveSettings, unpackError, type WhatIfReport } from "./solver-link.js";

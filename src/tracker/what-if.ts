@@ -2,10 +2,11 @@
  * A what-if is first tried by the feed's own solver, between updates and for two slices. One that takes longer is solved
  * on a copy of the model on the pool, so that the feed is not held up.
  */
-import { isComplete } from "../formats/result-filter.js";
-import type { NamedResult } from "../formats/result-json.js";
+
 import { InputError, NumericalError } from "../model/errors.js";
 import type { Model } from "../model/model.js";
+import { isComplete } from "../wire/result-filter.js";
+import type { NamedResult } from "../wire/result-json.js";
 import { OutputOptions } from "./outputs.js";
 import { SLICE_MS } from "./scheduler.js";
 import type { TaskSolver } from "./solver-factory.js";

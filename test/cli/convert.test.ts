@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { highsAnswer } from "../formats/highs.js";
+import { highsAnswer } from "../files/highs.js";
 import { jsonLines, lptrack, scratch } from "./run.js";
 
 const file = scratch();
-const SCENARIO = "test/formats/fixtures/scenario-v1.jsonl";
+const SCENARIO = "test/files/fixtures/scenario-v1.jsonl";
 
 test.each([
   ["0", 22],

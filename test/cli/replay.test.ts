@@ -11,7 +11,7 @@ import { corpus, root, scenarioNames, scenarioPath } from "../support/corpus.js"
 import { jsonLines, lptrack, main, run, scratch } from "./run.js";
 
 const file = scratch();
-const FIXTURE = join(root, "test/formats/fixtures/scenario-v1.jsonl");
+const FIXTURE = join(root, "test/files/fixtures/scenario-v1.jsonl");
 const [MODEL] = readFileSync(FIXTURE, "utf8").split("\n");
 
 /** Checking a result takes far longer than solving for it, so a usual run takes the start of each scenario. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readScenario } from "../../src/formats/scenario.js";
+import { readScenario } from "../../src/files/scenario.js";
 import { root } from "../support/corpus.js";
 import { eventually, PLANT, serve, useChromium } from "./rig.js";
 

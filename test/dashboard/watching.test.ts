@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { formatNumber } from "../../src/dashboard/views/format.js";
 import { connect } from "../../src/feed/client/connect.js";
 import { generate } from "../../src/scenarios/index.js";
-import { Solver } from "../../src/surface/solver.js";
+import { Solver } from "../../src/solver/solver.js";
 import { relay } from "../feed/rig.js";
 import { eventually, PLANT, serve, useChromium } from "./rig.js";
 

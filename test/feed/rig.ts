@@ -8,7 +8,7 @@ import { connect } from "../../src/feed/client/connect.js";
 import { startServer } from "../../src/feed/server.js";
 import { Model } from "../../src/model/model.js";
 import { main } from "../cli/run.js";
-import { highsAnswer } from "../formats/highs.js";
+import { highsAnswer } from "../files/highs.js";
 
 /** Where the servers of these tests solve, unless a test says otherwise. */
 const placement = process.env.LPTRACK_TEST_PLACEMENT ?? "auto";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { applyDelta } from "../../src/formats/result-delta.js";
 import { generate } from "../../src/scenarios/index.js";
+import { applyDelta } from "../../src/wire/result-delta.js";
 import { eventually, expectRight, labour, modelAfter, Peer, plant, range, refusalOf, serve, wide } from "./rig.js";
 
 describe("over a socket", () => {

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { restore } from "../../src/feed/journal/restore.js";
 import { Model } from "../../src/model/model.js";
 import { generate } from "../../src/scenarios/index.js";
-import { Solver } from "../../src/surface/solver.js";
+import { Solver } from "../../src/solver/solver.js";
 import { scratch } from "../cli/run.js";
 import { hasNats, sessionOn, startNats } from "./nats.js";
 import { client, eventually, expectRight, Peer, relay, serve } from "./rig.js";

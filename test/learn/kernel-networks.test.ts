@@ -9,7 +9,7 @@ import { learningHeap } from "../../src/learn/memory.js";
 import { parseNetwork } from "../../src/learn/network-file.js";
 import { runnable } from "../../src/learn/runnable.js";
 import { Random } from "../../src/scenarios/random.js";
-import { FEATURE_COUNT, LookNetwork } from "../../src/surface/apex/look-network.js";
+import { FEATURE_COUNT, LookNetwork } from "../../src/solver/start/apex/look-network.js";
 import { root } from "../support/corpus.js";
 
 const stored = (file) => parseNetwork(readFileSync(join(root, file), "utf8"), file);

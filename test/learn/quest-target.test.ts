@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { slackOf, surfaceOffset } from "../../src/image/geometry.js";
 import { makeExamples } from "../../src/learn/examples.js";
 import { randomDirection, randomPolytope } from "../../src/learn/polytope.js";
 import { apexPath, pseudoProjection, quest } from "../../src/learn/quest-target.js";
 import { TEACHERS } from "../../src/learn/teachers.js";
 import { dot } from "../../src/linalg/vectors.js";
 import { Random } from "../../src/scenarios/random.js";
+import { slackOf, surfaceOffset } from "../../src/solver/picture/geometry.js";
 
 const halfSpace = (x, y, bound) => ({ normal: Float64Array.of(x, y), bound });
 const source = { dimensions: [2, 6], teacher: "exact", pathShare: 0.5, purpose: "training", seed: 1 };

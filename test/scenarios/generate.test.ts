@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { Model } from "../../src/model/model.js";
 import { generate, KINDS } from "../../src/scenarios/index.js";
 import { lptrack } from "../cli/run.js";
-import { highsAnswer, withHighs } from "../formats/highs.js";
+import { highsAnswer, withHighs } from "../files/highs.js";
 import { root } from "../support/corpus.js";
 
 /** The model as it stands at every `every`th seq. */

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Model } from "../../src/model/model.js";
 import { generate } from "../../src/scenarios/index.js";
-import { Solver } from "../../src/surface/solver.js";
+import { Solver } from "../../src/solver/solver.js";
 import { Pool } from "../../src/tracker/pool/pool.js";
 import { TrackedModel } from "../../src/tracker/tracked-model.js";
 import { plant } from "./rig.js";

@@ -1,10 +1,11 @@
 /** Tracked models and a pool thread joined in one thread, with a clock that moves only when told and solvers that do as told. */
-import { toResultMessage } from "../../src/formats/result-json.js";
+
 import { toEnd } from "../../src/linalg/slices.js";
 import { Model } from "../../src/model/model.js";
 import { InlineThread } from "../../src/tracker/placement.js";
 import { TaskHost } from "../../src/tracker/pool/task-host.js";
 import { TrackedModel } from "../../src/tracker/tracked-model.js";
+import { toResultMessage } from "../../src/wire/result-json.js";
 
 export const STEP_MS = 0.25;
 

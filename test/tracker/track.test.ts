@@ -4,7 +4,7 @@ import { concat, EMPTY, filter, firstValueFrom, lastValueFrom, NEVER, of, Subjec
 import { expect, onTestFinished, test, vi } from "vitest";
 import { InputError } from "../../src/model/errors.js";
 import { generate } from "../../src/scenarios/index.js";
-import { Solver } from "../../src/surface/solver.js";
+import { Solver } from "../../src/solver/solver.js";
 import { track } from "../../src/tracker/track.js";
 import { root } from "../support/corpus.js";
 import { RandomEdits, SHAPES } from "../support/random-edits.js";

@@ -1,6 +1,6 @@
-import type { ArrayResult } from "../../formats/result-binary.js";
 import type { Interval } from "../../model/messages.js";
 import type { Kind } from "../../model/model-data.js";
+import type { ArrayResult } from "../../wire/result-binary.js";
 import { entryIn, valueIn } from "./vector.js";
 
 /** A whole result, read by name. */

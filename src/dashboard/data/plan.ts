@@ -1,6 +1,6 @@
 import type { Model } from "../../model/model.js";
 import type { Kind } from "../../model/model-data.js";
-import { familiesOf, type Member, readingsOf } from "../../surface/horizon/names.js";
+import { familiesOf, type Member, readingsOf } from "../../solver/start/horizon/names.js";
 
 /** The names of one kind, arranged over the horizon. A series is called by its names' pattern, such as `level_*`. */
 export interface PlanSeries {

@@ -1,8 +1,8 @@
 import type { Observable } from "rxjs";
 import { type ConnectionState, connect, type FeedClient } from "../../feed/client/connect.js";
 import type { FaultMessage, HelloMessage, PlaybackState, SubscriptionOptions, Trouble } from "../../feed/protocol.js";
-import { type ArrayResult, toMessageByName } from "../../formats/result-binary.js";
 import type { ResultMessage } from "../../model/messages.js";
+import { type ArrayResult, toMessageByName } from "../../wire/result-binary.js";
 import { Answer } from "./answer.js";
 import { debounceProvisional } from "./debounce.js";
 import { ModelReplica } from "./model-replica.js";

@@ -1,4 +1,4 @@
-import { asText } from "../../formats/csv/formulas.js";
+import { asText } from "../../files/tables/formulas.js";
 import { find } from "./dom.js";
 
 /** Rows of cells, the header first. */

@@ -1,13 +1,13 @@
 /** The client of a feed, for Node.js and browsers alike. */
 import type { Observable } from "rxjs";
 import rxjs from "#rxjs";
-import { checkChoice } from "../../formats/name-choice.js";
-import { type ArrayResult, toArrayResult, toMessageByName } from "../../formats/result-binary.js";
-import { applyDelta } from "../../formats/result-delta.js";
-import { type NumberPath, UpdateLayout } from "../../formats/update-layout.js";
 import { InputError } from "../../model/errors.js";
 import type { Field, ModelMessage, ResultMessage, UpdateMessage } from "../../model/messages.js";
 import type { Result } from "../../model/typed.js";
+import { checkChoice } from "../../wire/name-choice.js";
+import { type ArrayResult, toArrayResult, toMessageByName } from "../../wire/result-binary.js";
+import { applyDelta } from "../../wire/result-delta.js";
+import { type NumberPath, UpdateLayout } from "../../wire/update-layout.js";
 import type {
   AckMessage,
   AnswerMessage,
@@ -24,11 +24,11 @@ import { Link, type Loss } from "./link.js";
 import { Outbox } from "./outbox.js";
 import { feedAddress } from "./socket.js";
 
-export type { ArrayResult } from "../../formats/result-binary.js";
-export type { NumberPath } from "../../formats/update-layout.js";
 export { InputError } from "../../model/errors.js";
 export type { ModelMessage, ResultMessage, UpdateMessage } from "../../model/messages.js";
 export type { Result } from "../../model/typed.js";
+export type { ArrayResult } from "../../wire/result-binary.js";
+export type { NumberPath } from "../../wire/update-layout.js";
 export type { AckMessage, EntryMessage, FaultMessage, FeedSummary, HelloMessage, PlaybackState } from "../protocol.js";
 
 export interface ConnectOptions extends SubscriptionOptions {

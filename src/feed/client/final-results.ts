@@ -1,5 +1,5 @@
-import type { ArrayResult } from "../../formats/result-binary.js";
 import { isFinal, type ResultMessage } from "../../model/messages.js";
+import type { ArrayResult } from "../../wire/result-binary.js";
 import type { AckMessage, FaultMessage } from "../protocol.js";
 
 type Result = ResultMessage | ArrayResult;

@@ -1,6 +1,6 @@
-import { decodeFrame } from "../../formats/binary-frame.js";
-import { type ArrayResult, decodeBinaryResult } from "../../formats/result-binary.js";
 import { InputError } from "../../model/errors.js";
+import { decodeFrame } from "../../wire/binary-frame.js";
+import { type ArrayResult, decodeBinaryResult } from "../../wire/result-binary.js";
 import { CloseCode, type ErrorMessage, type ServerMessage } from "../protocol.js";
 import { refusalOf } from "./outbox.js";
 import { openSocket, type Socket } from "./socket.js";

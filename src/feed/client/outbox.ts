@@ -1,6 +1,6 @@
-import { encodeFrame } from "../../formats/binary-frame.js";
-import { LAYOUT_COUNT, type UpdateLayout } from "../../formats/update-layout.js";
 import { InputError } from "../../model/errors.js";
+import { encodeFrame } from "../../wire/binary-frame.js";
+import { LAYOUT_COUNT, type UpdateLayout } from "../../wire/update-layout.js";
 import type { AckMessage, AnswerMessage, ErrorMessage } from "../protocol.js";
 import { toHex } from "./socket.js";
 

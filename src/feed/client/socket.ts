@@ -1,5 +1,5 @@
-import { cannotLoad } from "../../formats/cannot-load.js";
-import { patternText } from "../../formats/name-choice.js";
+import { cannotLoad } from "../../files/cannot-load.js";
+import { patternText } from "../../wire/name-choice.js";
 import { SUBPROTOCOL, type SubscriptionOptions, TOKEN_SUBPROTOCOL } from "../protocol.js";
 
 /** A WebSocket as both browsers and the `ws` package have it. */

@@ -1,9 +1,9 @@
-import type { Choice } from "../../formats/name-choice.js";
-import { encodeBinaryResult } from "../../formats/result-binary.js";
-import { ResultEncoder } from "../../formats/result-encoder.js";
-import { isComplete, ResultFilter } from "../../formats/result-filter.js";
-import type { NamedResult } from "../../formats/result-json.js";
 import { type Field, isFinal } from "../../model/messages.js";
+import type { Choice } from "../../wire/name-choice.js";
+import { encodeBinaryResult } from "../../wire/result-binary.js";
+import { ResultEncoder } from "../../wire/result-encoder.js";
+import { isComplete, ResultFilter } from "../../wire/result-filter.js";
+import type { NamedResult } from "../../wire/result-json.js";
 import type { FaultMessage } from "../protocol.js";
 
 /** Which results a reader wants, and which parts of them. Equal selections have equal JSON. */

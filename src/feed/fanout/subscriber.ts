@@ -1,5 +1,5 @@
 import type { Counter } from "prom-client";
-import type { NamedResult } from "../../formats/result-json.js";
+import type { NamedResult } from "../../wire/result-json.js";
 import type { Subscription } from "../transport/request.js";
 import type { SocketWriter } from "../transport/socket-writer.js";
 import type { Channel, Listener } from "./channel.js";

@@ -1,7 +1,7 @@
 import { mkdir, readFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Logger } from "pino";
-import { explainSystemFault } from "../../formats/bytes.js";
+import { explainSystemFault } from "../../files/text/bytes.js";
 import { InputError } from "../../model/errors.js";
 import { nameOfKey, storageKey } from "../feed-name.js";
 import type { EntryMessage } from "../protocol.js";

@@ -4,7 +4,7 @@ import { toEnd } from "../../linalg/slices.js";
 import type { ModelDifference } from "../../model/difference.js";
 import { InputError } from "../../model/errors.js";
 import type { ModelMessage, UpdateMessage } from "../../model/messages.js";
-import type { SolverState } from "../../surface/state.js";
+import type { SolverState } from "../../solver/state.js";
 import type { Part } from "./store.js";
 
 export interface RecordHead {

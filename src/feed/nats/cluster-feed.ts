@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { NamedResult, Names } from "../../formats/result-json.js";
 import type { Outputs } from "../../tracker/outputs.js";
 import { WHAT_IF_BUDGET_MS } from "../../tracker/what-if-queue.js";
+import type { NamedResult, Names } from "../../wire/result-json.js";
 import { noModel, unavailable } from "../errors.js";
 import {
   type Demand,

@@ -1,4 +1,4 @@
-import type { NamedResult, Names } from "../../formats/result-json.js";
+import type { NamedResult, Names } from "../../wire/result-json.js";
 import type { FaultMessage } from "../protocol.js";
 import { combineDemands, type Demand, type Entry } from "../state/owner.js";
 import type { LeaderEvent } from "./peer-messages.js";

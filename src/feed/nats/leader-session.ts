@@ -1,5 +1,5 @@
-import type { NamedResult } from "../../formats/result-json.js";
 import { InputError } from "../../model/errors.js";
+import type { NamedResult } from "../../wire/result-json.js";
 import { OutcomeUnknown, unavailable } from "../errors.js";
 import type { FaultMessage } from "../protocol.js";
 import { FeedLeader, type LeaderSettings } from "../state/leader.js";

@@ -1,7 +1,8 @@
 /** The messages that nodes exchange about a feed. */
-import type { NamedResult, Names } from "../../formats/result-json.js";
+
 import { InputError } from "../../model/errors.js";
 import type { Outputs } from "../../tracker/outputs.js";
+import type { NamedResult, Names } from "../../wire/result-json.js";
 import type { FaultMessage } from "../protocol.js";
 import type { Demand, Entry, FeedStatus } from "../state/owner.js";
 

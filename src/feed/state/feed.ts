@@ -1,9 +1,9 @@
-import { ResultEncoder } from "../../formats/result-encoder.js";
-import { ResultFilter } from "../../formats/result-filter.js";
-import type { NamedResult } from "../../formats/result-json.js";
 import { badValue, type Fields, isRecord } from "../../model/checks.js";
 import { isFinal } from "../../model/messages.js";
 import { combineOutputs, outputsFor } from "../../tracker/outputs.js";
+import { ResultEncoder } from "../../wire/result-encoder.js";
+import { ResultFilter } from "../../wire/result-filter.js";
+import type { NamedResult } from "../../wire/result-json.js";
 import { Channel, type Listener, type Selection } from "../fanout/channel.js";
 import { ResultWaiter } from "../fanout/result-waiter.js";
 import {

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import type { NamedResult } from "../../formats/result-json.js";
 import type { ModelDifference } from "../../model/difference.js";
 import { InputError } from "../../model/errors.js";
 import type { ModelMessage, UpdateMessage } from "../../model/messages.js";
@@ -9,6 +8,7 @@ import { jsonOf, snapshotOf } from "../../tracker/model-snapshot.js";
 import type { Outputs } from "../../tracker/outputs.js";
 import type { Pool } from "../../tracker/pool/pool.js";
 import { TrackedModel, type TrackingOptions } from "../../tracker/tracked-model.js";
+import type { NamedResult } from "../../wire/result-json.js";
 import { noModel, OutcomeUnknown, unavailable } from "../errors.js";
 import { inSlices } from "../in-slices.js";
 import { Journal } from "../journal/journal.js";

@@ -1,6 +1,7 @@
 /** The interface between a feed's connections and its owner, which orders, journals and solves its messages. */
-import type { NamedResult } from "../../formats/result-json.js";
+
 import { combineOutputs, type Outputs } from "../../tracker/outputs.js";
+import type { NamedResult } from "../../wire/result-json.js";
 import type { FaultMessage, FeedSummary } from "../protocol.js";
 import type { Message } from "./feed-state.js";
 

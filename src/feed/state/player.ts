@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Logger } from "pino";
-import { prepend } from "../../formats/bytes.js";
-import { locate } from "../../formats/file-error.js";
-import type { ScenarioEntry } from "../../formats/scenario.js";
+import { locate } from "../../files/file-error.js";
+import type { ScenarioEntry } from "../../files/scenario.js";
+import { prepend } from "../../files/text/bytes.js";
 import { badValue, type Fields, isFiniteNumber, unknownKey } from "../../model/checks.js";
 import type { PlaybackState, Trouble } from "../protocol.js";
 import type { Feed, Playback } from "./feed.js";

@@ -1,7 +1,7 @@
-import { LAYOUT_COUNT, type NumberPath, UpdateLayout } from "../../formats/update-layout.js";
 import { badValue, type Fields, unknownKey } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import { checkHeader } from "../../model/message-checks.js";
+import { LAYOUT_COUNT, type NumberPath, UpdateLayout } from "../../wire/update-layout.js";
 import type { Inbound } from "./inbound.js";
 
 const HEADER_KEYS = ["type", "version", "id", "t", "layout", "paths"];

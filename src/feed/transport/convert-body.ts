@@ -1,9 +1,10 @@
 /** The task of the threads that read model files for `POST`. */
-import { unpacked } from "../../formats/bytes.js";
-import { formatOfText } from "../../formats/format.js";
-import { decodeText } from "../../formats/lines.js";
-import type { ScenarioOptions } from "../../formats/options.js";
-import { parseMessage } from "../../formats/parse-message.js";
+
+import { formatOfText } from "../../files/format.js";
+import type { ScenarioOptions } from "../../files/options.js";
+import { parseMessage } from "../../files/parse-message.js";
+import { unpacked } from "../../files/text/bytes.js";
+import { decodeText } from "../../files/text/lines.js";
 import { InputError } from "../../model/errors.js";
 
 export interface Conversion {

@@ -1,8 +1,8 @@
 /** From a client's bytes to a JSON object. What the object says is for the model to check. */
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { parseJsonMessage } from "../../formats/json/message-parser.js";
 import { toEnd } from "../../linalg/slices.js";
 import { badValue, type Fields, isRecord } from "../../model/checks.js";
+import { parseJsonMessage } from "../../wire/json/message-parser.js";
 import { inSlices } from "../in-slices.js";
 import { beyondLimit, type Limits } from "../limits.js";
 

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import { decodeFrame } from "../../formats/binary-frame.js";
 import { badValue, type Fields, unknownKey } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import { checkHeader } from "../../model/message-checks.js";
+import { decodeFrame } from "../../wire/binary-frame.js";
 import { errorMessage } from "../errors.js";
 import type { Selection } from "../fanout/channel.js";
 import type { Limits } from "../limits.js";

@@ -1,7 +1,7 @@
 /** The OpenAPI description of the HTTP routes. The build writes it to a file; nothing imports this at run time. */
 import { z } from "zod";
-import { SCHEMAS } from "../../formats/schemas.js";
 import { FIELDS } from "../../model/messages.js";
+import { SCHEMAS } from "../../wire/schemas.js";
 import type { Health } from "../health.js";
 import type { FeedSummary } from "../protocol.js";
 import { type Operation, ROUTES } from "./routes.js";

@@ -1,8 +1,9 @@
 /** What the address of a request or a socket asks for. */
-import { patternText } from "../../formats/name-choice.js";
+
 import { badValue } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import { FIELDS, type Field } from "../../model/messages.js";
+import { patternText } from "../../wire/name-choice.js";
 import type { Selection } from "../fanout/channel.js";
 import { checkFeedName } from "../feed-name.js";
 

@@ -4,10 +4,10 @@ import { InputError } from "../../model/errors.js";
 import type { ModelMessage } from "../../model/messages.js";
 import { Model } from "../../model/model.js";
 import type { Random } from "../../scenarios/random.js";
-import { suitsLooks, WHERE_POSSIBLE } from "../../surface/apex/apex-start.js";
-import type { LookWeights } from "../../surface/apex/look-network.js";
-import { Looks } from "../../surface/apex/looks.js";
-import { Solver } from "../../surface/solver.js";
+import { Solver } from "../../solver/solver.js";
+import { suitsLooks, WHERE_POSSIBLE } from "../../solver/start/apex/apex-start.js";
+import type { LookWeights } from "../../solver/start/apex/look-network.js";
+import { Looks } from "../../solver/start/apex/looks.js";
 import { variedPolytope } from "../dense-models.js";
 
 /** Relative to the polytope's radius, a smaller distance from the optimum's faces is as good as none. */

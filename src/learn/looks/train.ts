@@ -6,7 +6,7 @@
 import { setImmediate } from "node:timers/promises";
 import { Heap } from "../../linalg/heap.js";
 import { Random } from "../../scenarios/random.js";
-import type { LookWeights } from "../../surface/apex/look-network.js";
+import type { LookWeights } from "../../solver/start/apex/look-network.js";
 import { type ApexArchitecture, sizeOfShape, storedShapes } from "../designs.js";
 import type { TrainingProgress } from "../train.js";
 import { type ModelSource, makeProblems, type Problem } from "./problems.js";

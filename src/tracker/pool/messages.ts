@@ -1,7 +1,7 @@
 /** What passes between the tracker's thread and a pool thread. */
 import type { MessagePort } from "node:worker_threads";
-import type { NameChanges } from "../../formats/name-changes.js";
-import type { Names } from "../../formats/result-json.js";
+import type { NameChanges } from "../../wire/name-changes.js";
+import type { Names } from "../../wire/result-json.js";
 import type { ModelSnapshot } from "../model-snapshot.js";
 import type { Outputs } from "../outputs.js";
 import type { Answer, Opening, Report, Request, SolveSettings, Stamp } from "../solver-link.js";

@@ -1,7 +1,7 @@
-import { nameChanges } from "../../formats/name-changes.js";
-import type { Names } from "../../formats/result-json.js";
 import type { Heap } from "../../linalg/heap.js";
 import type { Model } from "../../model/model.js";
+import { nameChanges } from "../../wire/name-changes.js";
+import type { Names } from "../../wire/result-json.js";
 import { modelFrom } from "../model-snapshot.js";
 import type { Report } from "../solver-link.js";
 import { SolverTask, type TaskSetup } from "../solver-task.js";

@@ -1,6 +1,6 @@
-import { withChanges } from "../../formats/name-changes.js";
-import type { Names } from "../../formats/result-json.js";
 import type { Model } from "../../model/model.js";
+import { withChanges } from "../../wire/name-changes.js";
+import type { Names } from "../../wire/result-json.js";
 import { snapshotOf } from "../model-snapshot.js";
 import type { Outputs } from "../outputs.js";
 import type { Change, Opening, Report, Request, SolverLink, SolveSettings, Stamp } from "../solver-link.js";

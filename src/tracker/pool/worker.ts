@@ -1,7 +1,7 @@
 /** The entry of a pool thread. */
 import { once } from "node:events";
 import { BroadcastChannel, type MessagePort } from "node:worker_threads";
-import { helpWithScan, type ShareScan } from "../../image/shared-scan.js";
+import { helpWithScan, type ShareScan } from "../../solver/local-image/shared-scan.js";
 import { solverFactory } from "../solver-factory.js";
 import { systemTimer } from "../timer.js";
 import { WANTS_HELP, type WorkerTask, Working } from "./messages.js";

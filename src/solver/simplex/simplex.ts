@@ -1,0 +1,286 @@
+import type { Heap } from "../../linalg/heap.js";
+import type { Model } from "../../model/model.js";
+import { type ActiveSet, Place } from "../active-set.js";
+import { Budget } from "../budget.js";
+import type { LocalImage } from "../local-image/local-image.js";
+import { matchRounding, ON_BOUND, standOn } from "./active-sets.js";
+import { applyChanges, rescaleCosts } from "./apply-changes.js";
+import { DualSimplex } from "./dual-simplex.js";
+import { FarFaces } from "./far-faces.js";
+import { setUp, setUpBlock } from "./first-basis.js";
+import { leaveHugeValues } from "./huge-values.js";
+import { PrimalSimplex } from "./primal-simplex.js";
+import { refineEdge, refineInverseRow, refineVertex } from "./refinement.js";
+import { recompute } from "./refresh.js";
+import type { Step } from "./step.js";
+import { Structure } from "./structure.js";
+import { TIGHT, TIGHTER, type Tolerances, USUAL } from "./tolerances.js";
+import type { Transfer } from "./transfer.js";
+import { Vertex } from "./vertex.js";
+import { WorkingModel } from "./working-model.js";
+
+export type SimplexOutcome = "optimal" | "attached" | "infeasible" | "unbounded" | "paused" | "stalled";
+
+/** How often widened bounds are restored at the optimum before the proof is left to decide. */
+const MOST_CLEANUPS = 4;
+/** From this many names that come or go at once, the basis is put together anew rather than stepped to. */
+const LARGE_BLOCK = 32;
+
+/** The persistent point with its active faces and their factors, and the loop that takes it to the optimum. */
+export class Simplex {
+  readonly vertex: Vertex;
+  readonly dual: DualSimplex;
+  readonly primal: PrimalSimplex;
+  /** The point was feasible when last looked at, so the steps are primal ones. */
+  attached = false;
+  /** The steps since the last change, once they have reached an optimum. */
+  stepsToOptimum: number | undefined = undefined;
+
+  private steps = 0;
+  private readonly structure: Structure;
+  private readonly farFaces: FarFaces | undefined;
+  private factoring: Generator<void, void> | undefined = undefined;
+  /** The point of the last active set that it was put on, until the basic values have been computed. */
+  private givenPoint: Float64Array | undefined = undefined;
+  /** Every claim is refined before it is made, until the model changes. */
+  private refining = false;
+  private refinementDue = false;
+  private cleanups = 0;
+  private tries = 0;
+
+  constructor(
+    private readonly model: Model,
+    heap: Heap,
+    image: LocalImage | undefined,
+    scaled = true,
+  ) {
+    const lp = new WorkingModel(model, heap, scaled);
+    this.vertex = new Vertex(lp);
+
+    this.structure = new Structure(this.vertex);
+    this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
+    this.dual = new DualSimplex(this.vertex);
+    this.primal = new PrimalSimplex(this.vertex, this.farFaces);
+    this.setTolerances(USUAL);
+    setUp(this.vertex, this.structure, !image);
+  }
+
+  /** Goes on with a factorization that was paused. Until it returns true, the simplex must not be told of changes. */
+  finishFactoring(budget: Budget): boolean {
+    if (!this.factoring) return true;
+    while (!this.factoring.next().done) if (budget.late()) return false;
+    this.factoring = undefined;
+    return true;
+  }
+
+  /** Brings the factors, the point and the multipliers up to date, without a step. False if the budget ends first. */
+  settleWithin(budget: Budget, mostWear = Infinity): boolean {
+    if (!this.keepFactors(budget, mostWear)) return false;
+    this.settle();
+    return true;
+  }
+
+  /** Takes in the model's changes, with the places that `transfer` hands on. Returns how many constraints were reshaped. */
+  absorbChanges(transfer?: Transfer): number {
+    const { vertex, structure } = this;
+    this.refining = this.refinementDue = false;
+    this.steps = 0;
+    this.stepsToOptimum = undefined;
+    this.restart();
+    const reassembles = transfer || (!this.farFaces && !vertex.stale && this.model.turnover >= LARGE_BLOCK);
+    if (reassembles) {
+      vertex.basis.invalidate(transfer ? "moved-horizon" : "exchanged-block");
+      vertex.stale = vertex.keepsMultipliers = true;
+    }
+    const reshaped = applyChanges(vertex, structure, !this.farFaces, transfer?.scales);
+    if (reassembles) structure.dropRetired();
+    if (transfer) transfer.write(vertex);
+    else if (reassembles) setUpBlock(vertex);
+    return transfer ? 0 : reshaped;
+  }
+
+  /** At an optimum, steps the removed columns out of the basis, so that the model's own make up all of it. The point stays. */
+  completeBasis(): void {
+    if (this.stepsToOptimum === undefined) return;
+    const budget = new Budget(() => 0);
+    for (const column of this.structure.retiredBasics) {
+      for (const way of [1, -1]) {
+        let step: Step = "again";
+        while (step === "again" && this.vertex.basis.position[column] >= 0 && this.settleWithin(budget))
+          step = this.dual.step(column, way);
+      }
+    }
+  }
+
+  /** Takes dual steps to a feasible point and then, with `toOptimum`, primal steps to the optimum. `visit` hears of each feasible point. */
+  walk(budget: Budget, toOptimum: boolean, visit?: () => void): SimplexOutcome {
+    const { vertex } = this;
+    const mostTries = 500 + vertex.tolerances.patience * vertex.lp.columnCount;
+    for (let first = true; ; first = false) {
+      if (!this.keepFactors(budget, 1)) return "paused";
+      const isRefined = this.refinementDue;
+      this.settle();
+
+      const step = this.nextStep(toOptimum, visit);
+      if (this.refining && step !== "moved" && step !== "again" && !this.refineClaim(step, isRefined)) continue;
+      if (step === "done") {
+        if (!toOptimum) return "attached";
+        this.stepsToOptimum = this.steps;
+        return "optimal";
+      }
+      // A conflict is irreducible if it comes from a basis of the model's own columns.
+      if (step === "infeasible" && this.structure.evictRetired()) continue;
+      if (step !== "moved" && step !== "again") return step;
+      if (++this.tries > mostTries) return "stalled";
+      if (step === "moved") {
+        budget.steps++;
+        this.steps++;
+        if (this.attached) visit?.();
+      }
+      if ((step === "moved" || !first) && budget.spent()) return "paused";
+    }
+  }
+
+  /** Upkeep that the next update would otherwise soon pay for. False if the budget ends first. */
+  prepare(budget: Budget): boolean {
+    if (!this.settleWithin(budget, 0.6)) return false;
+    if (this.farFaces && budget.late()) return false;
+    this.farFaces?.anticipate();
+    return true;
+  }
+
+  /** Makes sure that the faces through a point, given by slot, have rows. */
+  holdFacesAt(point: Float64Array): void {
+    let size = 1;
+    for (let variable = 0; variable < this.model.variables.slotCount; variable++) size += Math.abs(point[variable]);
+    this.factoring = undefined;
+    this.vertex.basis.invalidate("new-active-set");
+    this.farFaces?.admitThrough(point, ON_BOUND * size);
+  }
+
+  /** Gives a constraint its row ahead of `standOn`, which cannot pause. */
+  expectActive(constraint: number): void {
+    this.factoring = undefined;
+    this.vertex.basis.invalidate("new-active-set");
+    this.farFaces?.admit(constraint);
+  }
+
+  /** Moves to an active set, with no step. */
+  standOn(set: ActiveSet): void {
+    const { place } = set.constraints;
+    this.factoring = undefined;
+    if (this.farFaces && place.includes(Place.unknown)) this.holdFacesAt(set.point);
+    this.farFaces?.admitActive(place);
+    standOn(this.vertex, set);
+    this.givenPoint = set.point;
+    this.stepsToOptimum = undefined;
+    this.vertex.keepsMultipliers = false;
+    this.restart();
+  }
+
+  /** Recovery: forgets the rounding errors of the updates. */
+  refactor(): void {
+    this.vertex.basis.invalidate("recovery");
+    this.vertex.keepsMultipliers = false;
+    this.restart();
+  }
+
+  /** Recovery: removes the rounding errors of the solves from each claim, for the cost of a few steps. */
+  refine(): void {
+    this.refining = this.refinementDue = true;
+    this.restart();
+  }
+
+  /** Recovery: takes steps for the least gain, on the same factors. */
+  followTinySlopes(): void {
+    this.vertex.tolerances = { ...this.vertex.tolerances, dual: 1e-14, patience: TIGHTER.patience };
+  }
+
+  /** Recovery: refactors, pivots more carefully and accepts less. */
+  tighten(tolerances: Tolerances): void {
+    this.setTolerances(tolerances);
+    rescaleCosts(this.vertex);
+    this.vertex.restoreBounds();
+    this.refactor();
+  }
+
+  /** Moves the nonbasic columns off huge values: all, or those that gain nothing there. False if there were none. */
+  leaveHugeValues(all: boolean): boolean {
+    this.restart();
+    return leaveHugeValues(this.vertex, all);
+  }
+
+  /** After a recovery. A model that needed care once may need it again, but anything tighter is too near the noise to keep. */
+  relax(): void {
+    if (this.vertex.tolerances !== USUAL) this.setTolerances(TIGHT);
+  }
+
+  private setTolerances(tolerances: Tolerances): void {
+    this.vertex.tolerances = tolerances;
+    this.vertex.basis.factors.setPrecision(tolerances.negligible, tolerances.threshold);
+  }
+
+  private settle(): void {
+    const { vertex } = this;
+    this.refinementDue ||= this.refining && vertex.needsRefresh;
+    if (vertex.needsRefresh) recompute(vertex);
+    else vertex.settle();
+    if (this.refinementDue) refineVertex(vertex);
+    this.refinementDue = false;
+    if (this.givenPoint) matchRounding(vertex, this.givenPoint);
+    this.givenPoint = undefined;
+  }
+
+  /** False if the vertex has yet to be refined, after which the claim may no longer hold. */
+  private refineClaim(claim: Step, isRefined: boolean): boolean {
+    if (claim === "infeasible") refineInverseRow(this.vertex, this.dual.leaving);
+    if (claim === "unbounded") refineEdge(this.vertex, this.primal.entering);
+    this.refinementDue = !isRefined && claim !== "stalled";
+    return !this.refinementDue;
+  }
+
+  private restart(): void {
+    this.attached = false;
+    this.cleanups = this.tries = 0;
+  }
+
+  private nextStep(toOptimum: boolean, visit?: () => void): Step {
+    const { vertex, dual, primal } = this;
+    if (this.attached && !primal.absorbRounding()) this.attached = false;
+    if (!this.attached) {
+      const leaving = dual.chooseLeaving();
+      if (leaving >= 0) return dual.step(leaving);
+      if (this.farFaces?.admitViolated()) return "again";
+      this.attached = true;
+      dual.reset();
+      primal.reset();
+      if (this.cleanups === 0) visit?.();
+    }
+    if (!toOptimum) return "done";
+    if (vertex.shifted.count > 0) {
+      vertex.restoreCosts();
+      this.settle();
+    }
+    const step = primal.step();
+    if (step === "moved" || step === "again" || vertex.widened.count === 0 || this.cleanups >= MOST_CLEANUPS)
+      return step;
+    this.cleanups++;
+    this.attached = false;
+    vertex.restoreBounds();
+    return "again";
+  }
+
+  /** Factorizes anew if the factors are stale or worn beyond `mostWear`. False if the budget ends first. */
+  private keepFactors(budget: Budget, mostWear: number): boolean {
+    const { vertex } = this;
+    const { basis } = vertex;
+    if (!this.factoring && (basis.stale || basis.factors.wear >= mostWear)) {
+      this.farFaces?.dismiss();
+      this.structure.purge();
+      basis.invalidate(basis.factors.isFull ? "update-limit" : "worn-factors");
+      vertex.stale = true;
+      this.factoring = basis.factorize((column) => vertex.evict(column));
+    }
+    return this.finishFactoring(budget);
+  }
+}

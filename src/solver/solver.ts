@@ -1,0 +1,250 @@
+import { Heap } from "../linalg/heap.js";
+import { setBounds, setCoefficients, setCosts } from "../model/bulk.js";
+import type { SizeGuard } from "../model/edit.js";
+import type { ModelMessage, UpdateMessage } from "../model/messages.js";
+import { Model } from "../model/model.js";
+import type { LaterModel, TypedModel, UpdateOf } from "../model/typed.js";
+import { Budget } from "./budget.js";
+import { anchorCompiledCode } from "./compiled-code-anchor.js";
+import { Engine } from "./engine.js";
+import { memoryFor } from "./memory.js";
+import { addLookups, type SolverResult, type WhatIfResult } from "./named-solution.js";
+import {
+  checkSolveOptions,
+  checkSolverOptions,
+  type SolveOptions,
+  type SolverOptions,
+  startingPoint,
+} from "./options.js";
+import { guardFaceSize } from "./rules/face/limit.js";
+import type { RefactorReason } from "./simplex/basis.js";
+import type { Solution } from "./solution.js";
+import { activeSetOf, checkState, type SolverState, stateOf } from "./state.js";
+
+const NO_OPTIONS = {};
+const { performance } = globalThis;
+const now = (): number => performance.now();
+
+declare global {
+  /** For programs whose `lib` is older than `using`. */
+  interface SymbolConstructor {
+    readonly dispose: unique symbol;
+  }
+}
+/** Where the engine has no `Symbol.dispose`, compilers of `using` look for this one. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+
+/** New bounds by position. A side that is left out stays; ±Infinity is no bound. */
+export interface BoundArrays {
+  min?: ArrayLike<number>;
+  max?: ArrayLike<number>;
+}
+
+/** @internal A model in the kernels' memory, which a `Solver` can be put around. */
+export function solvableModel(message: ModelMessage, guard?: SizeGuard): Model {
+  const blocks = memoryFor(message);
+  anchorCompiledCode(blocks, (tiny) => new Solver(tiny));
+  const heap = new Heap(blocks);
+  try {
+    return new Model(message, guard, heap);
+  } catch (error) {
+    heap.releaseAll();
+    throw error;
+  }
+}
+
+/**
+ * A linear program that is kept solved while it changes. It is synchronous and runs on the caller's thread.
+ * Whatever refuses its input throws an `InputError` and leaves the model as it was. `V` and `C` are the names of its
+ * variables and constraints: any strings, unless the model came from `defineModel`.
+ */
+export class Solver<V extends string = string, C extends string = string> {
+  private live: Engine | undefined;
+  private readonly budget: Budget;
+  private readonly guard: SizeGuard | undefined;
+  private readonly options: SolverOptions;
+  /** `seq` less the model's revision. */
+  private seqOffset: number;
+
+  /** @internal Around a `solvableModel`, which its owner may go on editing directly. */
+  constructor(model: Model | ModelMessage, options?: SolverOptions);
+  constructor(model: TypedModel<V, C>, options?: SolverOptions);
+  constructor(given: Model | ModelMessage, options: SolverOptions = NO_OPTIONS) {
+    checkSolverOptions(options);
+    const { start, state, ...lasting } = options;
+    this.options = lasting;
+    this.guard = options.method === "face" || options.method === "neural" ? guardFaceSize : undefined;
+    this.budget = new Budget(options.clock ?? now);
+    const model = given instanceof Model ? given : solvableModel(given, this.guard);
+    this.seqOffset = -model.revision;
+    this.live = this.engineFor(model);
+    if (start !== undefined) this.engine.startAt(startingPoint(model, start));
+    if (state !== undefined) this.setState(state);
+  }
+
+  /** 0 at first, then one more with each accepted update or later model. */
+  get seq(): number {
+    return this.model.revision + this.seqOffset;
+  }
+
+  /** The order of `x`: that of the last whole model, then oldest first. It is a new array only when it has changed. */
+  get variableNames(): readonly V[] {
+    return Object.freeze(this.model.variables.names) as readonly V[];
+  }
+
+  /** The order of `duals`, in the same way. */
+  get constraintNames(): readonly C[] {
+    return Object.freeze(this.model.constraints.names) as readonly C[];
+  }
+
+  /** @internal A later model that resembles this one little gets a new `Model`. */
+  get model(): Model {
+    return this.engine.model;
+  }
+
+  /** @internal How often the basis has been factorized, by reason. */
+  get refactorings(): Readonly<Partial<Record<RefactorReason, number>>> {
+    return this.engine.search.simplex.vertex.basis.refactorings;
+  }
+
+  /**
+   * Applies an update, whole or not at all. With `type: "model"` it is a later model, which goes on from the names that it
+   * shares with this one. The solving waits for `solve`.
+   */
+  update(message: UpdateOf<V, C> | LaterModel<V, C>): void {
+    if (message?.type !== "model") this.model.apply(message as UpdateMessage, this.guard);
+    else if (this.model.resembles(message)) this.model.replace(message, this.guard);
+    else this.startOver(message);
+  }
+
+  /** One update that sets the costs at `indices` of `variableNames`, or all of them. */
+  setCosts(costs: ArrayLike<number>, indices?: ArrayLike<number>): void {
+    setCosts(this.model.variables, costs, indices);
+    this.model.countBulkEdit();
+  }
+
+  /** One update that sets the bounds at `indices` of `variableNames`, or all of them. */
+  setVariableBounds(bounds: BoundArrays, indices?: ArrayLike<number>): void {
+    setBounds(this.model.variables, bounds, indices);
+    this.model.countBulkEdit();
+  }
+
+  /** One update that sets the bounds at `indices` of `constraintNames`, or all of them. */
+  setConstraintBounds(bounds: BoundArrays, indices?: ArrayLike<number>): void {
+    setBounds(this.model.constraints, bounds, indices);
+    this.model.countBulkEdit();
+  }
+
+  /** One update that makes `values[k]` the coefficient of `variables[k]` in `constraints[k]`, by position. 0 deletes a term. */
+  setCoefficients(values: ArrayLike<number>, constraints: ArrayLike<number>, variables: ArrayLike<number>): void {
+    setCoefficients(this.model, values, constraints, variables);
+    this.model.countBulkEdit();
+  }
+
+  // Two generic overloads, so that a subclass may still override this with a method that returns a plain `Solution`.
+  /** Answers for the model as it stands, however long that takes. */
+  solve<R extends SolverResult<V, C>>(): R;
+  /**
+   * Answers for the model as it stands. After `feasible` or `searching`, call it again to go on; every call makes progress.
+   * Throws a `NumericalError` rather than give an answer that it cannot prove.
+   */
+  solve<R extends SolverResult<V, C>>(options?: SolveOptions): R;
+  solve(options: SolveOptions = NO_OPTIONS): Solution {
+    checkSolveOptions(options);
+    const { budget } = this;
+    const started = budget.open(options.budgetMs ?? Infinity, options.maxSteps ?? Infinity, options.isSlice);
+    const solution = this.engine.solve(budget, options);
+    solution.seq = this.seq;
+    if (options.duals !== false) addLookups(solution, this.model.variables.names, this.model.constraints.names);
+    solution.solveMs = budget.close() - started;
+    return solution;
+  }
+
+  /** The result that an update would have. The model, `seq` and the point stay as they are, and the result has that `seq`. */
+  whatIf(update: UpdateOf<V, C>, options: SolveOptions = NO_OPTIONS): WhatIfResult<V, C> {
+    checkSolveOptions(options);
+    const { engine, model, budget, seq } = this;
+    budget.open(Infinity, Infinity);
+    engine.catchUp(budget);
+    const before = engine.search.activeSet();
+    // A name that is removed comes back in another slot.
+    const named = (update as UpdateMessage)?.remove === undefined ? undefined : stateOf(model, before);
+    const undo = model.applyUndoably(update as UpdateMessage, this.guard);
+    try {
+      // Users get the names frozen. A tracker does not, as loops over a frozen array are slow.
+      const variableNames = options.isSlice ? (model.variables.names as V[]) : this.variableNames;
+      const constraintNames = options.isSlice ? (model.constraints.names as C[]) : this.constraintNames;
+      return Object.assign(this.solve(options), { seq, variableNames, constraintNames });
+    } finally {
+      undo();
+      engine.search.standOn(named ? activeSetOf(model, named) : before);
+      this.prepare();
+    }
+  }
+
+  /**
+   * Spends idle time on upkeep, such as refactoring, that a later `solve` would otherwise pay for. It is never needed.
+   * True if the budget ended with upkeep left to do.
+   */
+  prepare(options: Pick<SolveOptions, "budgetMs"> = NO_OPTIONS): boolean {
+    checkSolveOptions(options);
+    const { budget, engine } = this;
+    budget.open(options.budgetMs ?? Infinity, Infinity);
+    return engine.catchUp(budget) ? !engine.prepare(budget) : budget.late();
+  }
+
+  /** The active set by name, with the point. */
+  getState(): SolverState {
+    const { search } = this.engine;
+    const { carry } = search.horizon;
+    return { ...stateOf(this.model, search.activeSet()), ...(carry && { carry }) };
+  }
+
+  /** Goes on from a state of this model or a similar one. It is only a start: names may be missing or unknown. */
+  setState(state: SolverState): void {
+    checkState(state);
+    const { search } = this.engine;
+    search.standOn(activeSetOf(this.model, state));
+    search.horizon.carry = state.carry;
+  }
+
+  /** The model as it stands. */
+  toModel(): ModelMessage {
+    return this.model.toMessage();
+  }
+
+  /** Gives the solver's memory back at once. Its results stay valid; any further use of the solver itself throws. */
+  dispose(): void {
+    if (this.live) (this.leaveModel().storage as Heap).releaseAll();
+  }
+
+  /** The same as `dispose`, for `using`. */
+  [DISPOSE](): void {
+    this.dispose();
+  }
+
+  /** @internal Frees all but the model, which can then be given to another solver. */
+  leaveModel(): Model {
+    const { engine } = this;
+    engine.release();
+    this.live = undefined;
+    return engine.model;
+  }
+
+  private get engine(): Engine {
+    if (!this.live) throw new Error("this solver has been disposed");
+    return this.live;
+  }
+
+  private engineFor(model: Model): Engine {
+    return new Engine(model, (model.storage as Heap).branch(), this.options);
+  }
+
+  /** For a later model with which this one has too little in common to be a start. */
+  private startOver(message: ModelMessage): void {
+    const engine = this.engineFor(solvableModel(message, this.guard));
+    this.seqOffset = this.seq + 1;
+    (this.leaveModel().storage as Heap).releaseAll();
+    this.live = engine;
+  }
+}

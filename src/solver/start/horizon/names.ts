@@ -1,0 +1,94 @@
+/**
+ * Reads names as text and numbers: `level_2_17` is of the family `level_#_#`, with the fields 2 and 17. Any run of adjacent
+ * fields may be the time, so a timestamp needs no rule of its own. Text is compared by hash: a collision can only spoil a start.
+ */
+import type { Catalog } from "../../../model/catalog.js";
+
+const ZERO = "0".charCodeAt(0);
+/** The readings grow as the square of the fields, and no plan has this many indices. */
+const MOST_FIELDS = 12;
+
+function mix(hash: number, value: number): number {
+  return (Math.imul(hash, 0x01000193) ^ value) & 0x3fffffff;
+}
+
+/** A variable or constraint with its name taken apart. */
+export class Member {
+  family = 1;
+  readonly fields: number[] = [];
+
+  constructor(
+    readonly slot: number,
+    name: string,
+  ) {
+    let inNumber = false;
+    for (let at = 0; at < name.length; at++) {
+      const code = name.charCodeAt(at);
+      const digit = code - ZERO;
+      const isDigit = digit >= 0 && digit <= 9;
+      if (isDigit && inNumber) this.fields[this.fields.length - 1] = 10 * this.fields[this.fields.length - 1] + digit;
+      else if (isDigit) this.fields.push(digit);
+      if (!(isDigit && inNumber)) this.family = mix(this.family, isDigit ? ZERO : code);
+      inNumber = isDigit;
+    }
+  }
+
+  hashOf(fields: readonly number[]): number {
+    let hash = 1;
+    for (const field of fields) hash = mix(mix(hash, this.fields[field] % 2 ** 30), this.fields[field] / 2 ** 30);
+    return hash;
+  }
+}
+
+/** One way to read a family's fields. Those that are the same in all its names play no part. */
+export class Reading {
+  constructor(
+    /** The fields that tell the time, and those that tell one series from another. */
+    readonly time: readonly number[],
+    readonly others: readonly number[],
+  ) {}
+
+  /** The members by series, each in the order of time. */
+  group<M extends Member>(members: readonly M[]): Map<number, M[]> {
+    const groups = groupBy(members, (member) => member.hashOf(this.others));
+    for (const group of groups.values()) if (group.length > 1) group.sort(this.earlierFirst);
+    return groups;
+  }
+
+  readonly earlierFirst = (a: Member, b: Member): number => {
+    for (const field of this.time) if (a.fields[field] !== b.fields[field]) return a.fields[field] - b.fields[field];
+    return 0;
+  };
+}
+
+/** Every reading of a family, those with the most fields of time first. */
+export function readingsOf(family: readonly Member[]): Reading[] {
+  const [{ fields }] = family;
+  const varying = [...fields.keys()].filter((field) => family.some((member) => member.fields[field] !== fields[field]));
+  const readings: Reading[] = [];
+  if (varying.length > MOST_FIELDS) return readings;
+  for (let width = varying.length; width > 0; width--) {
+    for (let first = 0; first + width <= varying.length; first++)
+      readings.push(new Reading(varying.slice(first, first + width), varying.toSpliced(first, width)));
+  }
+  return readings;
+}
+
+export function familiesOf({ order, count, nameAt }: Catalog): Map<number, Member[]> {
+  return byFamily(Array.from(order.subarray(0, count), (slot) => new Member(slot, nameAt[slot] as string)));
+}
+
+export function byFamily<M extends Member>(members: readonly M[]): Map<number, M[]> {
+  return groupBy(members, (member) => member.family);
+}
+
+function groupBy<M>(members: readonly M[], keyOf: (member: M) => number): Map<number, M[]> {
+  const groups = new Map<number, M[]>();
+  for (const member of members) {
+    const key = keyOf(member);
+    const group = groups.get(key);
+    if (group) group.push(member);
+    else groups.set(key, [member]);
+  }
+  return groups;
+}

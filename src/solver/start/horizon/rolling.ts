@@ -1,0 +1,131 @@
+import type { Catalog } from "../../../model/catalog.js";
+import type { Model } from "../../../model/model.js";
+import { KINDS, type Kind } from "../../../model/model-data.js";
+import { byFamily, Member } from "./names.js";
+import { type Family, membersOf, readFamily } from "./rolling-family.js";
+import { type Motion, type Series, seriesOf, type Timeline } from "./timeline.js";
+
+/** The share of the names that come or go that must do so at the right end of a series. */
+const LEAST_FIT = 0.75;
+
+/** Counts the names that came or went, and those of them that fit. */
+interface Fit {
+  names: number;
+  fitting: number;
+}
+
+/** A horizon whose periods come and go: each series loses its first names and gains new last ones. */
+export class RollingTimeline implements Timeline {
+  private constructor(private readonly parts: Record<Kind, RollingSeries>) {}
+
+  /** The timeline that the names added and removed by the marked changes show, if they show one, as it is after them. */
+  static find(model: Model): RollingTimeline | undefined {
+    const parts: Partial<Record<Kind, RollingSeries>> = {};
+    const fit = { names: 0, fitting: 0 };
+    // The shorter list of names can save reading the longer one.
+    for (const kind of KINDS.toSorted((a, b) => model[a].count - model[b].count)) {
+      const part = new RollingSeries(model[kind]);
+      part.follow(fit);
+      if (motionOf(fit) === "lost") return undefined;
+      parts[kind] = part;
+    }
+    return new RollingTimeline(parts as Record<Kind, RollingSeries>);
+  }
+
+  get variables(): readonly Series[] {
+    return this.parts.variables.all;
+  }
+
+  get constraints(): readonly Series[] {
+    return this.parts.constraints.all;
+  }
+
+  follow(): Motion {
+    const fit = { names: 0, fitting: 0 };
+    for (const kind of KINDS) this.parts[kind].follow(fit);
+    return motionOf(fit);
+  }
+}
+
+function motionOf({ names, fitting }: Fit): Motion {
+  return names === 0 ? "still" : fitting >= LEAST_FIT * names ? "moved" : "lost";
+}
+
+/** The series of one catalog. */
+class RollingSeries {
+  all: Series[] = [];
+  private readonly families = new Map<number, Family>();
+
+  /** As they were before the marked changes. */
+  constructor(private readonly catalog: Catalog) {
+    if (catalog.turnover === 0) return;
+    for (const [key, members] of byFamily(membersOf(catalog))) {
+      const best = readFamily(members);
+      if (!best) continue;
+      this.families.set(key, best);
+      for (const series of best.series.values()) this.all.push(series);
+    }
+  }
+
+  follow(fit: Fit): void {
+    const { changedSlots, changedCount, nameAt, formerNameAt } = this.catalog;
+    const added: Member[] = [];
+    let removed = 0;
+    for (let k = 0; k < changedCount; k++) {
+      const slot = changedSlots[k];
+      if (!this.catalog.cameOrWent(slot)) continue;
+      if (formerNameAt[slot] !== undefined) removed++;
+      if (nameAt[slot] !== undefined) added.push(new Member(slot, nameAt[slot]));
+    }
+    fit.names += removed + added.length;
+    fit.fitting += this.dropRemoved(removed);
+    for (const [key, members] of byFamily(added)) {
+      const family = this.families.get(key);
+      if (family) fit.fitting += this.append(family, members);
+    }
+    if (this.all.some(({ slots }) => slots.length === 0)) this.forgetEnded();
+  }
+
+  /** Returns how many of the removed names were at the front of a series. */
+  private dropRemoved(removed: number): number {
+    const { catalog } = this;
+    let atFronts = 0;
+    for (const series of this.all) {
+      const { slots } = series;
+      let moved = 0;
+      while (moved < slots.length && catalog.cameOrWent(slots[moved])) moved++;
+      series.before = slots;
+      series.slots = slots.slice(moved);
+      series.moved = moved;
+      atFronts += moved;
+    }
+    for (const series of this.all) {
+      if (atFronts < removed) series.slots = series.slots.filter((slot) => !catalog.cameOrWent(slot));
+      series.kept = series.slots.length;
+    }
+    return atFronts;
+  }
+
+  /** Returns how many of the members continue a series. The others begin one. */
+  private append({ reading, series: known }: Family, members: Member[]): number {
+    let fitting = 0;
+    for (const member of members.sort(reading.earlierFirst)) {
+      const id = member.hashOf(reading.others);
+      let series = known.get(id);
+      if (!series) {
+        series = seriesOf([], []);
+        known.set(id, series);
+        this.all.push(series);
+      }
+      series.slots.push(member.slot);
+      if (series.before.length > 0) fitting++;
+    }
+    return fitting;
+  }
+
+  private forgetEnded(): void {
+    this.all = this.all.filter(({ slots }) => slots.length > 0);
+    for (const { series } of this.families.values())
+      for (const [id, { slots }] of series) if (slots.length === 0) series.delete(id);
+  }
+}
