@@ -15,6 +15,13 @@ export function byName<Value>(): Record<string, Value> {
   return Object.create(null);
 }
 
+/** As `Object.fromEntries`, which is many times as slow on names that V8 has not seen together before. */
+export function recordOf<T>(entries: Iterable<readonly [string, T]>): Record<string, T> {
+  const record = byName<T>();
+  for (const [name, value] of entries) record[name] = value;
+  return Object.setPrototypeOf(record, Object.prototype);
+}
+
 export const isFiniteNumber = Number.isFinite as (value: unknown) => value is number;
 
 /** As in MPS files, a bound this far out stands for none. */

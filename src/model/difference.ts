@@ -1,6 +1,6 @@
 /** How a later model differs from the one before, as plain data that can be stored or sent in its place. */
 import type { Catalog } from "./catalog.js";
-import { byName } from "./checks.js";
+import { byName, recordOf } from "./checks.js";
 import { Attribute, type Draft } from "./draft.js";
 import type { Edit } from "./edit.js";
 import { InputError } from "./errors.js";
@@ -13,6 +13,12 @@ export interface ModelDifference {
   /** Its order of names, where that is not the one that `update` leaves: pairs of a position there and a length. */
   variableRuns?: number[];
   constraintRuns?: number[];
+}
+
+/** Some or all of a model's variables and constraints. An entry has the same keys each time that it is made. */
+export interface Block {
+  variables: Record<string, VariableSpec>;
+  constraints: Record<string, ConstraintSpec>;
 }
 
 /** The update that makes the same writes as an edit that has not been committed yet. */
@@ -102,4 +108,46 @@ class SpecWriter<Spec extends object> {
   removed(): string[] {
     return Array.from(this.draft.removed, (slot) => this.nameAt(slot));
   }
+}
+
+/**
+ * The update that turns one block into another, in the blocks' own spelling. Unlike `updateOf` it needs no whole model, so
+ * terms may name variables outside the block. A term may leave a constraint only with its variable.
+ */
+export function updateBetween(before: Block, after: Block): UpdateMessage {
+  const gone = (part: keyof Block) => Object.keys(before[part]).filter((name) => !(name in after[part]));
+  const added = (part: keyof Block) =>
+    recordOf(Object.entries(after[part]).filter(([name]) => !(name in before[part])));
+  return withoutEmpty({
+    remove: withoutEmpty({ variables: gone("variables"), constraints: gone("constraints") }),
+    add: withoutEmpty({ variables: added("variables"), constraints: added("constraints") }),
+    variables: changedEntries(before.variables, after.variables),
+    constraints: changedEntries(before.constraints, after.constraints),
+  });
+}
+
+function changedEntries<Spec extends object>(before: Record<string, Spec>, after: Record<string, Spec>) {
+  const changes: Record<string, Spec> = recordOf([]);
+  for (const name in after) {
+    const change = name in before && changedNumbers(before[name], after[name]);
+    if (change) changes[name] = change;
+  }
+  return changes;
+}
+
+function changedNumbers<T extends object>(before: T, after: T): T | undefined {
+  let change: T | undefined;
+  for (const key in after) {
+    const [old, now] = [before[key], after[key]];
+    if (old === now) continue;
+    const value = now && typeof now === "object" ? changedNumbers(old as typeof now, now) : now;
+    if (value === undefined) continue;
+    change ??= {} as T;
+    change[key] = value;
+  }
+  return change;
+}
+
+function withoutEmpty<T extends Record<string, object>>(parts: T): Partial<T> {
+  return Object.fromEntries(Object.entries(parts).filter(([, part]) => Object.keys(part).length > 0)) as Partial<T>;
 }

@@ -1,4 +1,4 @@
-import { following } from "./difference.js";
+import { following } from "./blocks.js";
 import { clamp, fixedAt, type Kind, keyedByName, round, times } from "./kind.js";
 
 const AXES = ["surge", "sway", "heave", "roll", "pitch", "yaw"];

@@ -1,4 +1,4 @@
-import type { Block } from "./difference.js";
+import type { Block } from "../model/difference.js";
 import { HORIZON_CHOICES, type HorizonChoices, movingHorizon, type Namer } from "./horizon.js";
 import { clamp, fixedAt, type Kind, round, times } from "./kind.js";
 import type { Random } from "./random.js";

@@ -1,4 +1,5 @@
-import { type Block, difference, following, joinBlocks } from "./difference.js";
+import { type Block, updateBetween } from "../model/difference.js";
+import { following, joinBlocks } from "./blocks.js";
 import { type Choice, type Generated, times } from "./kind.js";
 
 /** How a plan over time moves and how its names are spelled, as modelling tools differ in both. */
@@ -55,7 +56,7 @@ export function movingHorizon(plan: Plan, choices: HorizonChoices): Generated {
       const mayChange = (period: number) => period < now + plan.revised || period >= now + plan.length - 2;
       const before = build(horizon(now - 1).filter(mayChange), now - 1);
       plan.advance(now);
-      return difference(before, build(horizon(now).filter(mayChange), now));
+      return updateBetween(before, build(horizon(now).filter(mayChange), now));
     },
   };
 }

@@ -1,4 +1,4 @@
-import { byName } from "../model/checks.js";
+import { recordOf } from "../model/checks.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
 import type { Random } from "./random.js";
 
@@ -43,13 +43,6 @@ export function clamp(value: number, low: number, high: number): number {
 
 export function times<T>(count: number, make: (index: number) => T): T[] {
   return Array.from({ length: count }, (_, index) => make(index));
-}
-
-/** As `Object.fromEntries`, which is many times as slow on names that V8 has not seen together before. */
-export function recordOf<T>(entries: Iterable<readonly [string, T]>): Record<string, T> {
-  const record = byName<T>();
-  for (const [name, value] of entries) record[name] = value;
-  return Object.setPrototypeOf(record, Object.prototype);
 }
 
 export function keyedByName<Item extends { name: string }, T>(

@@ -1,7 +1,8 @@
-import type { Block } from "./difference.js";
+import { recordOf } from "../model/checks.js";
+import type { Block } from "../model/difference.js";
 import { Grid } from "./grid.js";
 import { HORIZON_CHOICES, type HorizonChoices, movingHorizon, type Namer } from "./horizon.js";
-import { type Kind, recordOf, round, times } from "./kind.js";
+import { type Kind, round, times } from "./kind.js";
 
 /** The share of its capacity by which a plant's output may change in one period. Other plants are not limited. */
 const RAMPS: Record<string, number> = { coal: 0.02, gas: 0.06 };

@@ -1,4 +1,5 @@
-import { type Block, following } from "./difference.js";
+import type { Block } from "../model/difference.js";
+import { following } from "./blocks.js";
 import { clamp, fixedAt, type Kind, round } from "./kind.js";
 
 /** Seconds a stage. */
