@@ -5,11 +5,12 @@ import { figure } from "../dist/bench/report.js";
 import { methodOption } from "../dist/cli/options.js";
 import { loadNetwork, type Method, type UpdateMessage } from "../dist/index.js";
 import { Model } from "../dist/model/model.js";
-import { addCaseOptions, type Case, type CaseFlags, CORE_NAMES, FIELD_NAMES, loadCase } from "./support/cases.js";
+import { addCaseOptions, availableCases, CASE_NAMES, type Case, type CaseFlags, loadCase } from "./support/cases.js";
 import { openLptrack } from "./support/contender.js";
 import { coldGlpk } from "./support/glpk.js";
 import { HotHighs, highsVersion } from "./support/highs.js";
 import { describeSetting, rankSettings } from "./support/highs-settings.js";
+import { summarize } from "./support/ratios.js";
 import { AnswerLog, faultsIn } from "./support/referee.js";
 import { benchmark, progress, Sheet } from "./support/sheet.js";
 import { type Run, timeContender } from "./support/timing.js";
@@ -23,7 +24,7 @@ interface Flags extends CaseFlags {
   out?: string;
 }
 
-const command = addCaseOptions(benchmark("updates", "time per update beside HiGHS and glpk.js"))
+const command = addCaseOptions(benchmark("updates", "time per update beside HiGHS and glpk.js"), CASE_NAMES)
   .addOption(methodOption())
   .option("--no-glpk", "leave out glpk.js")
   .option("--no-highs", "leave out both peers")
@@ -33,21 +34,26 @@ const command = addCaseOptions(benchmark("updates", "time per update beside HiGH
 const flags = command.opts<Flags>();
 const network = flags.method === "neural" ? await loadNetwork() : undefined;
 const WARMUP_MS = flags.quick ? 400 : 600;
-const TRIAL_MS = flags.quick ? 60 : 250;
+const TRIAL_MS = flags.quick ? 60 : 120;
 /** The sides take turns at this many full passes, and each side's best counts: a short pass is at the mercy of the machine. */
 const PASSES = flags.quick ? 1 : 3;
+/** A pass this long averages the machine's noise by itself, so HiGHS then plays each of its two settings only once. */
+const LONG_PASS_MS = 1500;
 const GLPK_SAMPLE = { updates: 50, ms: 2000 };
 
 /** HiGHS alternates between the two settings that were fastest in a trial. */
 function race(scenario: Case): { ours: Run[]; highs: (Run & { setting: string })[] } {
   const settings = flags.highs ? rankSettings(scenario, TRIAL_MS) : [];
   const ours = [];
-  const highs = [];
+  const highs: (Run & { setting: string })[] = [];
+  const isLong = ({ latencyMs, updates }: Run): boolean => latencyMs.mean * updates > LONG_PASS_MS;
   for (let pass = 0; pass < PASSES; pass++) {
-    ours.push(timeContender(scenario, () => openLptrack(scenario.model, { method: flags.method, network }), WARMUP_MS));
+    // The trials have warmed HiGHS up, and one pass does so for the next.
+    const open = () => openLptrack(scenario.model, { method: flags.method, network });
+    ours.push(timeContender(scenario, open, pass === 0 ? WARMUP_MS : 0));
     const setting = settings[pass % 2];
-    if (!setting) continue;
-    const run = timeContender(scenario, () => new HotHighs(scenario.model, setting), WARMUP_MS);
+    if (!setting || (pass >= 2 && highs.every(isLong))) continue;
+    const run = timeContender(scenario, () => new HotHighs(scenario.model, setting), 0);
     highs.push({ ...run, setting: describeSetting(setting) });
   }
   const byMean = (a: Run, b: Run): number => a.latencyMs.mean - b.latencyMs.mean;
@@ -111,7 +117,7 @@ async function measure(name: string) {
 
 const sheet = new Sheet("updates");
 const rows: Awaited<ReturnType<typeof measure>>[] = [];
-for (const name of command.processedArgs[0]) rows.push(await measure(name));
+for (const name of availableCases(command.processedArgs[0], flags)) rows.push(await measure(name));
 
 const cells = (latency?: { mean: number; p50: number; p99: number }): string[] =>
   [latency?.mean, latency?.p50, latency?.p99].map((ms) => figure(ms ?? Number.NaN));
@@ -133,20 +139,16 @@ sheet.table(
 );
 
 if (flags.highs) {
-  type Row = (typeof rows)[number];
-  const meanOf = (among: Row[]): number =>
-    Math.exp(among.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / among.length);
-  const groups = [
-    { title: "first nine", names: CORE_NAMES, mean: 8, least: 2 },
-    { title: "field scenarios", names: FIELD_NAMES, mean: 6, least: 3 },
-  ];
-  sheet.say(`The geometric mean of all ${rows.length} is ${figure(meanOf(rows))} times HiGHS.`);
-  for (const { title, names, mean, least } of groups) {
-    const among = rows.filter(({ key }) => names.includes(key));
-    if (among.length === 0) continue;
-    const worst = among.reduce((a, b) => (b.ratio < a.ratio ? b : a));
-    sheet.target(`a geometric mean of ${mean} times on the ${title}`, figure(meanOf(among)), meanOf(among) >= mean);
-    sheet.target(`none of them under ${least} times`, `${figure(worst.ratio)} on ${worst.name}`, worst.ratio >= least);
+  const targets: Record<string, { mean: number; least: number }> = {
+    "small changes": { mean: 8, least: 2 },
+    "field models": { mean: 6, least: 3 },
+  };
+  for (const { title, mean, worst } of summarize(sheet, "HiGHS", rows)) {
+    const target = targets[title];
+    if (!target) continue;
+    sheet.target(`a geometric mean of ${target.mean} times on ${title}`, figure(mean), mean >= target.mean);
+    const least = `${figure(worst.ratio)} on ${worst.name}`;
+    sheet.target(`none of them under ${target.least} times`, least, worst.ratio >= target.least);
   }
   const turning = rows.find(({ key }) => key === "polytope-turning");
   const lowerTails = rows.filter(({ ours, highs }) => ours.p99 < (highs?.p99 ?? 0)).length;

@@ -49,13 +49,24 @@ const FIELD: Substitutes = {
   "grid-10000": (size) => ["grid", { buses: size(10_000), updates: 150 }],
 };
 
-/** The scenarios of the corpus's folder `scenarios`. */
-export const CORE_NAMES = Object.keys(CORE);
-/** Those of its folder `field`: models as their users write them, most of which change in bulk. */
-export const FIELD_NAMES = Object.keys(FIELD);
-export const CASE_NAMES = [...CORE_NAMES, ...FIELD_NAMES];
+const SUBSTITUTES = { ...CORE, ...FIELD };
 
-export function addCaseOptions(command: Command, usual = CASE_NAMES): Command {
+/** The corpus's three folders of scenarios. */
+export const GROUPS = [
+  { folder: "scenarios", title: "small changes", names: Object.keys(CORE) },
+  { folder: "field", title: "field models", names: Object.keys(FIELD) },
+  {
+    folder: "loops",
+    title: "loops",
+    names: "homes supply variability patterns cuts branching regression frames envelopment".split(" "),
+  },
+] as const;
+
+export const CASE_NAMES = GROUPS.flatMap(({ names }) => names);
+/** Those that can be measured without the corpus. No generator makes the loops. */
+export const GENERATED_NAMES = Object.keys(SUBSTITUTES);
+
+export function addCaseOptions(command: Command, usual = GENERATED_NAMES): Command {
   return command
     .argument("[scenario...]", `files, or any of ${CASE_NAMES.join(", ")}`, usual)
     .option("--generated", "generate scenarios like the named ones, as happens anyway without the corpus")
@@ -64,15 +75,32 @@ export function addCaseOptions(command: Command, usual = CASE_NAMES): Command {
     .option("--limit <n>", "the most updates of each", integerFrom(1));
 }
 
-export async function loadCase(name: string, { generated, scale, seed, limit }: CaseFlags): Promise<Case> {
+/** The corpus's file for a name, unless it is absent or the flags ask for a generated scenario. */
+function recordingOf(name: string, { generated, scale, seed }: CaseFlags): string | undefined {
+  const group = GROUPS.find(({ names }) => names.includes(name));
+  if (!group || generated || scale !== undefined || seed !== undefined) return undefined;
+  const path = join(corpus, group.folder, `${name}.jsonl.gz`);
+  return existsSync(path) ? path : undefined;
+}
+
+/** Leaves out, and says so, the reference scenarios that can neither be read nor generated. */
+export function availableCases(names: string[], flags: CaseFlags): string[] {
+  const missing = names.filter((name) => CASE_NAMES.includes(name) && !SUBSTITUTES[name] && !recordingOf(name, flags));
+  if (missing.length > 0) console.error(`Left out, as only the corpus has them: ${missing.join(", ")}.`);
+  if (missing.length === names.length) process.exit(2);
+  return names.filter((name) => !missing.includes(name));
+}
+
+export async function loadCase(name: string, flags: CaseFlags): Promise<Case> {
+  const { scale, seed, limit } = flags;
   if (!CASE_NAMES.includes(name)) return loadScenario(name, limit);
-  const folder = join(corpus, name in FIELD ? "field" : "scenarios");
-  const path = join(folder, `${name}.jsonl.gz`);
-  if (!generated && scale === undefined && seed === undefined && existsSync(path)) {
-    const expected = JSON.parse(readFileSync(join(folder, `${name}.expected.json`), "utf8"));
+  const path = recordingOf(name, flags);
+  if (path) {
+    const expected = JSON.parse(readFileSync(path.replace(/jsonl\.gz$/, "expected.json"), "utf8"));
     return { ...(await loadScenario(path, limit)), expected };
   }
-  const [kind, sizes] = (FIELD[name] ?? CORE[name])((usual) => Math.ceil(usual * (scale ?? 1)));
+  if (!SUBSTITUTES[name]) throw new Error(`${name} cannot be generated: it is read from the corpus, in ${corpus}`);
+  const [kind, sizes] = SUBSTITUTES[name]((usual) => Math.ceil(usual * (scale ?? 1)));
   const messages = generate(kind, { ...sizes, seed, updates: limit ?? sizes?.updates });
   return scenarioOf(`like ${name}${scale ? ` ×${scale}` : ""}`, messages);
 }

@@ -1,7 +1,8 @@
 /** HiGHS as a careful user would drive it: one persistent model, no presolve, and one call for each kind of change. */
 import loadHighs from "highs";
-import type { Bound, ConstraintSpec, ModelMessage, UpdateMessage, VariableSpec } from "../../dist/index.js";
+import type { ConstraintSpec, ModelMessage, UpdateMessage, VariableSpec } from "../../dist/index.js";
 import type { Answer, Contender } from "./contender.js";
+import { type Line, Lines, setBounds } from "./positions.js";
 
 export type HighsSetting = Record<string, number | string>;
 
@@ -15,42 +16,6 @@ const STATUSES: Record<number, string> = {
 };
 
 export const highsVersion = highs.version.string;
-
-/** A row or a column. HiGHS sets both bounds at once, so they are kept here. */
-interface Line {
-  index: number;
-  cost: number;
-  min: number;
-  max: number;
-}
-
-class Lines {
-  readonly byName = new Map<string, Line>();
-  private list: Line[] = [];
-
-  get(name: string): Line {
-    return this.byName.get(name) as Line;
-  }
-
-  add(name: string, min: number, spec: VariableSpec): Line {
-    const line = { index: this.list.length, cost: spec.cost ?? 0, min, max: Infinity };
-    setBounds(line, spec);
-    this.byName.set(name, line);
-    this.list.push(line);
-    return line;
-  }
-
-  /** Returns what to delete, and closes ranks as HiGHS will. */
-  remove(names: string[]) {
-    const lines = names.map((name) => this.get(name));
-    const selection = select(lines);
-    for (const name of names) this.byName.delete(name);
-    for (const line of lines) line.index = -1;
-    this.list = this.list.filter((line) => line.index >= 0);
-    for (let index = 0; index < this.list.length; index++) this.list[index].index = index;
-    return selection;
-  }
-}
 
 export class HotHighs implements Contender {
   private readonly model = highs.createModel();
@@ -75,8 +40,8 @@ export class HotHighs implements Contender {
 
   answer({ remove, add, variables, constraints, sense, offset }: UpdateMessage): Answer {
     const { raw } = this;
-    if (remove?.constraints?.length) raw.deleteRows(this.rows.remove(remove.constraints));
-    if (remove?.variables?.length) raw.deleteCols(this.columns.remove(remove.variables));
+    if (remove?.constraints?.length) raw.deleteRows({ kind: "set", indices: this.rows.remove(remove.constraints) });
+    if (remove?.variables?.length) raw.deleteCols({ kind: "set", indices: this.columns.remove(remove.variables) });
     if (add?.variables) this.addColumns(add.variables);
     if (add?.constraints) this.addRows(add.constraints);
     if (variables) this.changeColumns(variables);
@@ -157,12 +122,6 @@ export function coldHighs(model: ModelMessage): Answer {
   const solver = new HotHighs(model);
   solver.close();
   return solver.first;
-}
-
-function setBounds(line: Line, { min, max }: { min?: Bound; max?: Bound }): boolean {
-  if (min !== undefined) line.min = min ?? -Infinity;
-  if (max !== undefined) line.max = max ?? Infinity;
-  return min !== undefined || max !== undefined;
 }
 
 /** Sorts `lines` in place, since HiGHS wants its sets ascending. */

@@ -87,8 +87,16 @@ export function faultOf(model: Model, answer: Answer, expected?: number | string
   }
   const right = expected ?? verdictOf(coldHighs(model.toMessage()));
   const given = verdictOf(answer);
-  const agrees = typeof right === "number" && typeof given === "number" ? close(given, right) : given === right;
-  return agrees ? undefined : `${given}, but the answer is ${right}`;
+  return sameVerdict(given, right) ? undefined : `${given}, but the answer is ${right}`;
+}
+
+/** Whether an answer has the status and the optimal value of one that is known to be right. */
+export function agree(answer: Answer, right: Answer | undefined): boolean {
+  return right !== undefined && sameVerdict(verdictOf(answer), verdictOf(right));
+}
+
+function sameVerdict(given: number | string, right: number | string): boolean {
+  return typeof right === "number" && typeof given === "number" ? close(given, right) : given === right;
 }
 
 function verdictOf({ status, objective }: Answer): number | string {
