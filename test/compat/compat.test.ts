@@ -1,6 +1,7 @@
 /**
- * Programs written against version 0.1.0 must compile and run as they did then. Add to `programs/`, and change nothing
- * there: a failure here is a break for a user. `LPTRACK_PACKAGE=FOLDER` runs them on another build, such as that release.
+ * Programs written against a release must compile and run as they did then: those in `programs/` against 5905f8d, and
+ * those in `9f8eab9/` against that one. Change nothing there, since a failure here is a break for a user.
+ * `LPTRACK_PACKAGE=FOLDER` runs them on another build, such as a release.
  */
 import { cpSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -19,7 +20,10 @@ let server = null;
 beforeAll(async () => {
   linkPackage(folder, built);
   cpSync(join(root, "test/compat/programs"), folder, { recursive: true });
-  const sources = readdirSync(folder).filter((file) => file.endsWith(".ts"));
+  cpSync(join(root, "test/compat/9f8eab9"), join(folder, "9f8eab9"), { recursive: true });
+  const sources = [".", "9f8eab9"]
+    .flatMap((release) => readdirSync(join(folder, release)).map((file) => join(release, file)))
+    .filter((file) => file.endsWith(".ts"));
   complaints = await compile(folder, sources, { skipLibCheck: true, noImplicitOverride: true });
   const flags = ["--updates", "readings.csv", "--loop", "--budget", "500", "--threads", "2", "--data", "journal"];
   server = await spawnServer(
@@ -33,7 +37,12 @@ afterAll(async () => expect(await server?.stop()).toBe(0));
 
 test("their types still hold", () => expect(complaints).toBe(""));
 
-test.each(["library", "client", "socket", "routes", "commands", "flags"])("%s.ts still runs", async (name) => {
+const PROGRAMS = [
+  ...["library", "client", "socket", "routes", "commands", "flags"],
+  ...["library", "client", "socket", "routes", "commands", "stored"].map((name) => `9f8eab9/${name}`),
+];
+
+test.each(PROGRAMS)("%s.ts still runs", async (name) => {
   const env = { ...process.env, LPTRACK_BIN: bin, SERVER: new URL(server.feed).host };
   const { code, stdout, stderr } = await run(process.execPath, [`${name}.js`], { cwd: folder, env });
   expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: "done\n" });
