@@ -3,6 +3,7 @@ import { Heap } from "../linalg/heap.js";
 import type { Model } from "../model/model.js";
 import { loadsNetwork } from "../solver/rules/rules.js";
 import type { OutputOptions } from "./outputs.js";
+import { RetryDelay } from "./retry-delay.js";
 import { Scheduler } from "./scheduler.js";
 import type { SolveSettings } from "./solver-link.js";
 import type { Timer } from "./timer.js";
@@ -16,6 +17,8 @@ export type Placement = (typeof PLACEMENTS)[number];
  * model, when no update is waiting. Sizes are as `sizeOf` has them.
  */
 const MOST_SIZE = { small: 6000, medium: 40_000, large: 500_000 };
+/** A model near a limit must not move back and forth as it changes, and the size of one that is not yet read is a guess. */
+const SIZE_SLACK = { toStay: 1.5, forEstimate: 2 };
 /**
  * A feed that is alone holds nobody up, and gains from the pool only if its updates come faster than it solves them. So its
  * rounds may be this many times as heavy, and a solve that no later update waits for may go on for this long.
@@ -31,9 +34,13 @@ const MOST_STRIKES = 8;
 const THREAD_LOAD = { crowded: 0.5, roomy: 0.25 };
 /** A round that is shorter costs the thread less than a trip to the pool does. */
 const HOP_MS = 0.1;
-/** The light rounds on the pool that bring a feed back. Each short stay in line doubles them. */
-const PATIENCE = { least: 8, most: 4096 };
+/** The light rounds on the pool that bring a feed back. They double whenever it soon has to leave again. */
+const PATIENCE = { first: 8, longest: 4096 };
+/** A stay in line is short if it lasts fewer rounds than this many times the wait before it. It has not paid for two moves. */
+const SHORT_STAY = 8;
+/** A feed is active for this long after a message, which covers any that ticks once a second or faster. */
 const ACTIVE_MS = 1000;
+/** Load is averaged over some tens of budgets, so that one burst moves no feed. */
 const LOAD_WINDOW_MS = 250;
 
 function sizeOf(terms: number, names: number): number {
@@ -88,7 +95,7 @@ export class PlacementPolicy {
   private strikes = 0;
   /** In line: the rounds since it came. On the pool: the light rounds in a row. */
   private rounds = 0;
-  private patience = 0;
+  private readonly patience = new RetryDelay(PATIENCE);
 
   constructor(
     readonly mode: Placement,
@@ -102,13 +109,13 @@ export class PlacementPolicy {
   /** Whether a new model of about this size could be solved in line, now or later. */
   mayRunInline(terms: number, names: number): boolean {
     if (this.mode !== "auto") return this.mode === "inline";
-    return sizeOf(terms, names) <= 2 * (this.isAlone ? MOST_SIZE.large : MOST_SIZE.medium);
+    return sizeOf(terms, names) <= SIZE_SLACK.forEstimate * (this.isAlone ? MOST_SIZE.large : MOST_SIZE.medium);
   }
 
   /** Whether a solver that is set up now, for a new model or in place of one on the pool, is to be in line. */
   prefersInline(model: Model, options: OutputOptions, isNew = false): boolean {
     if (this.mode !== "auto") return this.mode === "inline";
-    if (this.rounds < this.patience) return false;
+    if (this.rounds < this.patience.length) return false;
     const now = this.thread.timer.now();
     if (this.thread.isAlone(this, now)) return this.fits(model, options, isNew ? MOST_SIZE.large : MOST_SIZE.medium);
     return this.thread.load.add(0, now) < THREAD_LOAD.roomy && this.fits(model, options, MOST_SIZE.small);
@@ -116,8 +123,8 @@ export class PlacementPolicy {
 
   /** Whether the solver may stay in line with this model and these outputs. */
   mayStay(model: Model, options: OutputOptions): boolean {
-    if (this.mode === "inline" || this.fits(model, options, 1.5 * MOST_SIZE.medium)) return true;
-    return this.isAlone && this.fits(model, options, 1.5 * MOST_SIZE.large);
+    if (this.mode === "inline" || this.fits(model, options, SIZE_SLACK.toStay * MOST_SIZE.medium)) return true;
+    return this.isAlone && this.fits(model, options, SIZE_SLACK.toStay * MOST_SIZE.large);
   }
 
   /** Whether a long solve may go on in line. `isOvertaken` says that an update has come since it began. */
@@ -150,15 +157,17 @@ export class PlacementPolicy {
 
   /** A first solve is long whatever the updates will be, so a feed that leaves during it comes straight back. */
   noteMoveOut(isFirstSolve: boolean): void {
-    const wasShortStay = this.rounds < PATIENCE.least * this.patience;
-    if (!isFirstSolve) this.patience = wasShortStay ? Math.min(2 * this.patience, PATIENCE.most) : PATIENCE.least;
+    if (!isFirstSolve) {
+      if (this.rounds >= SHORT_STAY * this.patience.length) this.patience.reset();
+      this.patience.fail();
+    }
     this.shiftLoad(-1);
     this.rounds = 0;
   }
 
   /** A solver that has crashed is kept off this thread for a long time. */
   noteCrash(): void {
-    this.patience = PATIENCE.most;
+    this.patience.failBadly();
     this.rounds = 0;
   }
 

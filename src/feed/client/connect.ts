@@ -4,6 +4,7 @@ import rxjs from "#rxjs";
 import { InputError } from "../../model/errors.js";
 import type { Field, ModelMessage, ResultMessage, UpdateMessage } from "../../model/messages.js";
 import type { Result } from "../../model/typed.js";
+import { RetryDelay } from "../../tracker/retry-delay.js";
 import { checkChoice } from "../../wire/name-choice.js";
 import { type ArrayResult, toArrayResult, toMessageByName } from "../../wire/result-binary.js";
 import { applyDelta } from "../../wire/result-delta.js";
@@ -95,8 +96,8 @@ export function connect(url: string | readonly string[], options: ConnectOptions
   return new Client(addresses as string[], options);
 }
 
-const FIRST_RETRY_MS = 100;
-const LONGEST_RETRY_MS = 5000;
+/** A dropped connection is back at once, and a server that stays away is not hammered. */
+const RETRY_MS = { first: 100, longest: 5000 };
 
 class Client implements FeedClient {
   private readonly rx = rxjs();
@@ -115,7 +116,7 @@ class Client implements FeedClient {
   private link: Link | undefined;
   private latest: ResultMessage | undefined;
   private addressIndex = 0;
-  private failures = 0;
+  private readonly retryDelay = new RetryDelay(RETRY_MS);
   private hasOpened = false;
   /** Handshakes in a row that were rejected with an HTTP status. */
   private rejections = 0;
@@ -195,7 +196,7 @@ class Client implements FeedClient {
 
   private open(hello: HelloMessage): void {
     clearTimeout(this.giveUpTimer);
-    this.failures = 0;
+    this.retryDelay.reset();
     this.hasOpened = true;
     this.finals.reconnected(hello.seq);
     this.outbox.connected((frame, isQuestion) => {
@@ -222,7 +223,7 @@ class Client implements FeedClient {
     if (this.state.status === "open") this.giveUpAfter(this.options.reconnectTimeoutMs ?? Infinity);
     this.addressIndex = (this.addressIndex + 1) % this.addresses.length;
     // Jitter keeps the clients of a restarted server from all coming back at once.
-    const retryInMs = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** this.failures++) * (0.5 + Math.random() / 2);
+    const retryInMs = this.retryDelay.fail() * (0.5 + Math.random() / 2);
     this.retryTimer = setTimeout(() => this.dial(), retryInMs);
     this.enter({ status: "reconnecting", error, retryInMs });
   }

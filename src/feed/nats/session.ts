@@ -12,6 +12,7 @@ import {
 import { type KV, Kvm } from "@nats-io/kv";
 import type { NatsConnection } from "@nats-io/transport-node";
 import { InputError } from "../../model/errors.js";
+import { RetryDelay } from "../../tracker/retry-delay.js";
 import { connectionOptionsOf, openConnection } from "./connection.js";
 import { hasCode, isRefusal, type Repetition, repeatUntilAnswered } from "./requests.js";
 
@@ -52,6 +53,8 @@ export interface Session {
 
 /** NATS servers take up to 9 s to elect a leader, and longer if the vote is split. */
 const LONGEST_ELECTION_MS = 20_000;
+/** Enough to outlast a race with another node that starts, and few enough to report a wrong address soon. */
+const START_RETRY = { tries: 3, delayMs: { first: 100, longest: 200 } };
 
 export async function openSession(options: NatsOptions): Promise<Session> {
   const { cluster = "lptrack", replicas = 1, leaseMs = 2000 } = options;
@@ -99,12 +102,13 @@ export async function openSession(options: NatsOptions): Promise<Session> {
 }
 
 async function retry<T>(attempt: () => Promise<T>, mayPass: (error: Error) => boolean): Promise<T> {
+  const delay = new RetryDelay(START_RETRY.delayMs);
   for (let tries = 1; ; tries++) {
     try {
       return await attempt();
     } catch (error) {
-      if (tries === 3 || !mayPass(error as Error)) throw error;
-      await sleep(100 * tries);
+      if (tries === START_RETRY.tries || !mayPass(error as Error)) throw error;
+      await sleep(delay.fail());
     }
   }
 }
