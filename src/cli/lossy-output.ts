@@ -1,5 +1,6 @@
 import { writeSync } from "node:fs";
 
+/** A full pipe is tried again after this long, which neither spins nor delays a log by much. */
 const RETRY_MS = 10;
 const NEWLINE = 0x0a;
 

@@ -10,8 +10,11 @@ interface PublishFlags extends InputFlags, TokenFlags {
   speed?: number;
 }
 
+/** A server stops reading from a publisher that is further ahead. */
 const MOST_UNANSWERED = 1024;
+/** A long wait is cut into pieces, so that a lost connection is noticed within one. */
 const LONGEST_SLEEP_MS = 1000;
+/** Long enough for a server to restart, or for a cluster to elect a leader. */
 const RECONNECT_TIMEOUT_MS = 60_000;
 
 export function publishCommand(): Command {

@@ -5,7 +5,9 @@ import { CLEAR_LINE } from "./terminal.js";
 
 type Screen = Pick<NodeJS.WriteStream, "write"> & Partial<NodeJS.WriteStream>;
 
+/** More than twenty redraws a second cannot be read. */
 const REDRAW_MS = 50;
+/** Long enough for the second result of most scenarios, and short enough not to look stuck. */
 const HEADER_WAIT_MS = 750;
 /** The most results without a point for which the header waits, in the hope of one with values. */
 const MOST_WAITING = 20;

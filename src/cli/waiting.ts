@@ -2,6 +2,7 @@ import { closest } from "fastest-levenshtein";
 import { feedAddress } from "../feed/client/socket.js";
 import type { FeedSummary } from "../feed/protocol.js";
 
+/** The list only improves a hint, so it is not waited for long. */
 const LIST_TIMEOUT_MS = 2000;
 
 /** Why nothing comes from a feed that has no model, with the feed that was more likely meant. */

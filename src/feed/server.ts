@@ -85,7 +85,14 @@ export async function startServer(options: ServerOptions = {}): Promise<FeedServ
   const solver = { budgetMs, method, network, image, placement };
   const backend = await openBackend(options, { pool, solver, limits, snapshotEvery, metrics, log });
   const feeds = new FeedRegistry(backend, limits, log);
-  const services = { feeds, limits, metrics, log, refusals: new Refusals(log, metrics) };
+  const services = {
+    feeds,
+    limits,
+    metrics,
+    log,
+    refusals: new Refusals(log, metrics),
+    scheduler: pool.inline.scheduler,
+  };
   const sockets = new Sockets(access, services, { budgetMs, heartbeatMs });
   const http = new Http(access, services, backend);
   if (!options.isRehearsal) metrics.watchProcess();

@@ -3,6 +3,7 @@ import type { Model } from "../model/model.js";
 import type { Positions, SolveOptions } from "../solver/options.js";
 import { type Choice, ChosenNames, patternText } from "../wire/name-choice.js";
 
+/** A range costs about one step, and a slice has time for about this many. */
 const RANGES_A_SLICE = 100;
 
 /** What a solver is to compute for each result. */

@@ -2,6 +2,7 @@ import type { Timer } from "./timer.js";
 
 /** How long solvers run before their thread turns to anything else. */
 export const SLICE_MS = 1;
+/** Half a slice, since an update that arrives meanwhile has to wait for it. */
 const UPKEEP_MS = 0.5;
 /** A stream of light work cannot starve a heavy task for longer than this. */
 const MOST_FRESH_SLICES = 5;
@@ -24,22 +25,47 @@ export class Scheduler {
   private readonly forUpkeep = new Set<Task>();
   /** The slices in a row that fresh tasks have had while unfinished ones waited. */
   private freshSlices = 0;
-  private isRunning = false;
+  /** `starting`: the first slice is due when the running code returns. `running`: the next is due in the next turn. */
+  private phase: "idle" | "starting" | "running" = "idle";
+  private chores: (() => void)[] = [];
+  private awaitsReturn = false;
 
   constructor(readonly timer: Timer) {}
 
   /** The first slice runs as soon as the caller returns, so messages that arrive together are answered together. */
   wake(task: Task): void {
     if (!this.unfinished.has(task)) this.fresh.add(task);
-    if (this.isRunning) return;
-    this.isRunning = true;
-    this.timer.soon(this.run);
+    if (this.phase !== "idle") return;
+    this.phase = "starting";
+    this.awaitReturn();
   }
+
+  /** Runs `chore` before any more input is read, but behind a first slice that is due, so that a result goes out first. */
+  afterFirstSlice(chore: () => void): void {
+    this.chores.push(chore);
+    this.awaitReturn();
+  }
+
+  private awaitReturn(): void {
+    if (!this.awaitsReturn) this.timer.soon(this.onReturn);
+    this.awaitsReturn = true;
+  }
+
+  private readonly onReturn = (): void => {
+    const { chores } = this;
+    this.chores = [];
+    this.awaitsReturn = false;
+    try {
+      if (this.phase === "starting") this.run();
+    } finally {
+      for (const chore of chores) chore();
+    }
+  };
 
   private readonly run = (): void => {
     const { fresh, unfinished, forUpkeep } = this;
-    this.isRunning = fresh.size + unfinished.size + forUpkeep.size > 0;
-    if (!this.isRunning) return;
+    this.phase = fresh.size + unfinished.size + forUpkeep.size > 0 ? "running" : "idle";
+    if (this.phase === "idle") return;
     try {
       if (fresh.size + unfinished.size > 0) this.workForSlice();
       else this.doUpkeep();

@@ -11,7 +11,8 @@ export interface Timer {
   after(ms: number, action: () => void): () => void;
 }
 
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** A longer timeout overflows, and fires at once. */
+export const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 /** Timeouts count whole milliseconds, and run over by about this much. */
 const TIMEOUT_LATENESS_MS = 0.2;
 const RESOLVED = Promise.resolve();

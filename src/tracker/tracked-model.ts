@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import { Heap } from "../linalg/heap.js";
 import type { ModelDifference } from "../model/difference.js";
 import type { SizeGuard } from "../model/edit.js";
@@ -105,21 +106,21 @@ export class TrackedModel {
     this.open(mayRunInline ? modelFrom(snapshotOf(restored)) : restored, { ...opening, arrivedAt: this.now() });
   }
 
-  /** There must be a model. `source` has the update as JSON, if that is at hand. */
+  /** `source` has the update as JSON, if that is at hand. */
   update(update: UpdateMessage, arrivedAt = this.now(), source?: { readonly text: string }): void {
-    (this.model as Model).apply(update, this.guard);
+    this.editableModel().apply(update, this.guard);
     this.follow({ update, source }, arrivedAt);
   }
 
   /** Takes a later model as `replace` described it. */
   applyDifference(difference: ModelDifference): void {
-    (this.model as Model).applyDifference(difference);
+    this.editableModel().applyDifference(difference);
     this.follow({ difference }, this.now());
   }
 
   /**
-   * Takes a whole model, and goes on warm if it resembles the last. It may be paused at each yield, but no other message
-   * may come meanwhile. With `describe`, it returns the difference from a model that it resembles.
+   * Takes a whole model, and goes on warm if it resembles the last. It may be paused at each yield. With
+   * `describe`, it returns the difference from a model that it resembles.
    */
   *replace(
     message: ModelMessage,
@@ -128,7 +129,7 @@ export class TrackedModel {
   ): Generator<void, ModelDifference | undefined> {
     const { guard } = this;
     const { start } = this.options;
-    const old = this.model;
+    const old = this.model && this.editableModel();
     if (old?.resembles(message)) {
       const difference = yield* this.whileOpen(
         old.replaceInSlices(message, guard, { describe: describe || this.placement === "pool" }),
@@ -155,8 +156,9 @@ export class TrackedModel {
     this.supervisor.setOutputs(outputs);
   }
 
-  /** The result that an update, given as JSON, would have. There must be a model, and it stays as it is. */
+  /** The result that an update, given as JSON, would have. The model stays as it is. */
   whatIf(update: string, outputs: Outputs): Promise<NamedResult> {
+    assert(this.model, "a what-if came before the first model");
     return this.whatIfs.ask(update, outputs);
   }
 
@@ -182,6 +184,12 @@ export class TrackedModel {
 
   private get isCongested(): boolean {
     return (this.supervisor.link?.backlog ?? 0) > CONGESTED_BYTES;
+  }
+
+  private editableModel(): Model {
+    assert(this.model, "an update came before the first model");
+    assert(!this.supervisor.isModelLocked, "a message came while a model was being read");
+    return this.model;
   }
 
   private now(): number {

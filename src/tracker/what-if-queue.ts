@@ -6,6 +6,7 @@ import { RemoteSolver } from "./pool/remote-solver.js";
 import { type Report, type SolveSettings, unpackError, type WhatIfReport } from "./solver-link.js";
 import type { Supervisor, Threads } from "./supervisor.js";
 
+/** Each holds its update in memory, and may take `WHAT_IF_BUDGET_MS`. */
 const MOST_WAITING = 32;
 /** The share of the solver's time that what-ifs may take, and how much of it they may save up. */
 const ALLOWANCE = { share: 0.25, mostMs: 5 };

@@ -4,6 +4,7 @@ import type { EntryListener } from "../state/feed.js";
 import type { Entry, FeedOwner } from "../state/owner.js";
 import type { SocketWriter } from "../transport/socket-writer.js";
 
+/** Entries cannot be skipped, so this bounds the memory that one slow reader holds. */
 const MOST_UNREAD_BYTES = 64 * 2 ** 20;
 
 /** Sends one connection the model and every message after it. None can be skipped, so on a gap it hangs up. */

@@ -15,6 +15,7 @@ export interface JournalOptions {
   onCommit?(seconds: number): void;
 }
 
+/** A restart soon replays a shorter log, so a snapshot would save little. */
 const LEAST_BYTES_BETWEEN_SNAPSHOTS = 16 * 2 ** 20;
 /** A group takes no more records once it is this long. */
 const FULL_GROUP = 8 * 2 ** 20;

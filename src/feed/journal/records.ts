@@ -44,6 +44,7 @@ export const OPENING = '{"sum":"';
 export const NEWLINE = 0x0a;
 const SUM_LENGTH = 16;
 const BODY_START = OPENING.length + SUM_LENGTH + '",'.length;
+/** Hashed in well under a slice. */
 const SLICE_BYTES = 128 * 1024;
 
 export function encodeRecord(...record: NewRecord): Buffer {

@@ -17,7 +17,7 @@ export interface Part {
 /** Turns a snapshot and the records after it into a new snapshot. */
 export type Fold = (parts: Part[]) => Promise<Uint8Array>;
 
-/** Where one feed's journal is kept. A store has one writer, which makes one `append` at a time. */
+/** Where one feed's journal is kept. Its one writer is a `Journal`, which does not let appends and probes overlap. */
 export interface JournalStore {
   /** Whether other nodes may take the feed over, so that no result may go out ahead of the journal. */
   readonly shared: boolean;
@@ -27,9 +27,9 @@ export interface JournalStore {
   read(): Promise<Part[]>;
   /** Resolves once the bytes are safe. After a rejection none are kept, unless it is an `OutcomeUnknown`. */
   append(bytes: Uint8Array): Promise<void>;
-  /** Rejects if there is no room for so many bytes. It keeps none of them, and is called between appends. */
+  /** Rejects if there is no room for so many bytes. It keeps none of them. */
   probe(length: number): Promise<void>;
-  /** Replaces what has been appended so far by its fold. Called between appends, which go on meanwhile. */
+  /** Replaces what has been appended so far by its fold. Later appends go on meanwhile. */
   snapshot(fold: Fold): Promise<void>;
   erase(): Promise<void>;
   close(): Promise<void>;

@@ -5,12 +5,13 @@ import type { NamedResult, Names } from "../../wire/result-json.js";
 import { noModel, unavailable } from "../errors.js";
 import {
   type Demand,
-  EMPTY_STATUS,
+  EMPTY_OVERVIEW,
   type Entry,
   type FeedEvents,
+  type FeedOverview,
   type FeedOwner,
-  type FeedStatus,
   NO_DEMAND,
+  type Settle,
   type Submission,
 } from "../state/owner.js";
 import { Forwarder } from "./forwarder.js";
@@ -28,7 +29,9 @@ import {
   unpackRefusal,
 } from "./peer-messages.js";
 
+/** Short beside a lease, so that a new leader is found soon after it is there. */
 const RETRY_MS = 50;
+/** A client that connects during a takeover is greeted with what this node knows, and not kept waiting. */
 const LONGEST_REFRESH_MS = 500;
 /** In leases: how long one request may take, and how long requests are tried again. */
 const TIMEOUT_LEASES = { request: 2, retries: 5 };
@@ -40,7 +43,7 @@ export class ClusterFeed implements FeedOwner {
   readonly congestion = undefined;
   readonly election: LeaderElection;
   private readonly forwarder: Forwarder;
-  private known = EMPTY_STATUS;
+  private known = EMPTY_OVERVIEW;
   private epoch = 0;
   private lease: LeaseRecord | undefined;
   /** The newest `seq` that this node's clients may have seen in an ack, an entry or a result, and its epoch. */
@@ -71,15 +74,15 @@ export class ClusterFeed implements FeedOwner {
     return this.election.record !== undefined;
   }
 
-  get state(): FeedStatus {
+  get overview(): FeedOverview {
     const { record } = this.election;
     const message = record && (this.node.monitor.trouble ?? this.election.trouble);
     const trouble = message ? { code: "cluster" as const, message } : this.known.trouble;
     return { ...this.known, node: record?.node ?? undefined, trouble };
   }
 
-  submit(submission: Submission): Promise<number> {
-    return this.forwarder.submit(submission);
+  submit(submission: Submission, settle: Settle): void {
+    this.forwarder.submit(submission, settle);
   }
 
   demand(demand: Demand): void {
@@ -124,12 +127,12 @@ export class ClusterFeed implements FeedOwner {
     await closing;
   }
 
-  /** To be called whenever the lease is seen to change. */
+  /** Catches up with the lease as this node now sees it. */
   onLeaseChange(): void {
     const { record } = this.election;
     const hadModel = this.known.seq !== null;
     if (record) this.learnLease(record);
-    else this.known = EMPTY_STATUS;
+    else this.known = EMPTY_OVERVIEW;
     this.election.onLeaseChange();
     if (!record && hadModel) this.events.erased();
     else if (!record) this.events.emptied();
@@ -172,7 +175,7 @@ export class ClusterFeed implements FeedOwner {
     if (typeof seq === "number" && seq >= this.confirmed.seq) this.confirmed = { epoch, seq };
   }
 
-  private learn(epoch: number, state: FeedStatus): void {
+  private learn(epoch: number, state: FeedOverview): void {
     if (epoch > this.epoch) {
       [this.epoch, this.eventCount, this.names] = [epoch, 0, undefined];
       this.known = state;

@@ -9,6 +9,7 @@ import {
 } from "@nats-io/transport-node";
 import { InputError } from "../../model/errors.js";
 
+/** Several tries fit into one lease, so that a restart of NATS need not cost a takeover. */
 const RECONNECT_MS = 250;
 
 /** Reads a list of addresses. One `tls://` among them requires TLS of all, as the client moves between them freely. */

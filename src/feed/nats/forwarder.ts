@@ -1,5 +1,5 @@
 import { OutcomeUnknown } from "../errors.js";
-import type { Submission } from "../state/owner.js";
+import type { Settle, Submission } from "../state/owner.js";
 import { type Forwarded, type Outcome, unpackRefusal } from "./peer-messages.js";
 
 interface Pending {
@@ -7,13 +7,13 @@ interface Pending {
   isModel: boolean;
   key: string;
   arrivedAt: number;
-  resolve(seq: number): void;
-  reject(error: Error): void;
+  settle: Settle;
 }
 
 /** Sends a batch to the leader once. If no leader answers, it pauses and returns no outcomes. */
 export type Delivery = (batch: Forwarded[], isRetry: boolean, mayCreate: boolean) => Promise<Outcome[]>;
 
+/** As much as one connection may leave unanswered, and as one group of the journal takes. */
 const FULL_BATCH = { messages: 1024, characters: 8 * 2 ** 20 };
 
 let keyCount = 0;
@@ -30,22 +30,13 @@ export class Forwarder {
     private readonly timeoutMs: number,
   ) {}
 
-  submit({ content, key = `${this.node}:${keyCount++}`, arrivedAt }: Submission): Promise<number> {
-    return new Promise((resolve, reject) => {
-      this.queue.push({
-        text: content.text,
-        isModel: content.message.type === "model",
-        key,
-        arrivedAt,
-        resolve,
-        reject,
-      });
-      if (!this.running) void this.run();
-    });
+  submit({ content, key = `${this.node}:${keyCount++}`, arrivedAt }: Submission, settle: Settle): void {
+    this.queue.push({ text: content.text, isModel: content.message.type === "model", key, arrivedAt, settle });
+    if (!this.running) void this.run();
   }
 
   abandon(reason: string): void {
-    for (const { reject } of this.queue.splice(0)) reject(new OutcomeUnknown(reason));
+    for (const { settle } of this.queue.splice(0)) settle(new OutcomeUnknown(reason));
   }
 
   private async run(): Promise<void> {
@@ -77,12 +68,14 @@ export class Forwarder {
 
   /** Settles the batch up to the first message without an outcome, and returns how many were settled. */
   private settle(batch: Pending[], outcomes: Outcome[]): number {
-    let count = 0;
-    for (let outcome = outcomes[0]; outcome !== undefined; outcome = outcomes[++count]) {
-      if (typeof outcome === "number") batch[count].resolve(outcome);
-      else batch[count].reject(unpackRefusal(outcome));
-    }
-    if (this.queue[0] === batch[0]) this.queue.splice(0, count);
+    const firstOpen = batch.findIndex((_, k) => outcomes[k] === undefined);
+    const count = firstOpen < 0 ? batch.length : firstOpen;
+    // A batch that was abandoned meanwhile has been settled.
+    if (this.queue[0] !== batch[0]) return count;
+    this.queue.splice(0, count).forEach(({ settle }, k) => {
+      const outcome = outcomes[k] as NonNullable<Outcome>;
+      settle(typeof outcome === "number" ? outcome : unpackRefusal(outcome));
+    });
     return count;
   }
 }

@@ -3,6 +3,7 @@ import { piecesOf } from "./pieces.js";
 import { isRefusal } from "./requests.js";
 import type { Session } from "./session.js";
 
+/** Each message takes a request of its own. Sending several hides the round trips, and leaves NATS time for other feeds. */
 const MAX_PARALLEL_READS = 16;
 const MAX_PARALLEL_DELETIONS = 64;
 

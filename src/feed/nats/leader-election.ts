@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { LeaderSettings } from "../state/leader.js";
-import { EMPTY_STATUS } from "../state/owner.js";
+import { EMPTY_OVERVIEW } from "../state/owner.js";
 import { LeaderSession } from "./leader-session.js";
 import { type LeaseRecord, RENEWALS_PER_LEASE } from "./lease.js";
 import type { Leases } from "./leases.js";
@@ -21,7 +21,7 @@ export interface ClusterNode {
 }
 
 /** A node that leads more feeds waits longer before it campaigns for another, which spreads the load. */
-const BACKOFF = { msPerFeed: 10, mostMs: 300, randomMs: 20 };
+const STAGGER = { msPerFeed: 10, mostMs: 300, randomMs: 20 };
 
 /** Tracks which node leads a feed, and campaigns for the lease when it is free or has expired. */
 export class LeaderElection {
@@ -47,7 +47,7 @@ export class LeaderElection {
   /** Why the feed has no leader, once it has been without one for longer than a takeover needs. */
   get trouble(): string | undefined {
     const { record, seenAt } = this.node.leases.of(this.key);
-    if (!record || performance.now() - seenAt < 2 * record.ms + BACKOFF.mostMs) return undefined;
+    if (!record || performance.now() - seenAt < 2 * record.ms + STAGGER.mostMs) return undefined;
     const cause = this.leaderSession?.renewalError ?? this.lastError;
     return `no node holds the feed's lease${cause ? `: ${cause}` : ""}`;
   }
@@ -67,7 +67,7 @@ export class LeaderElection {
     return peers.request(holder, this.key, request, timeoutMs, this.signal);
   }
 
-  /** To be called whenever the lease is seen to change. */
+  /** Catches up with the lease as this node now sees it. */
   onLeaseChange(): void {
     const { record, seenAt } = this.node.leases.of(this.key);
     const isOwn = record?.node === this.node.session.node && record.epoch === this.leaderSession?.epoch;
@@ -98,17 +98,17 @@ export class LeaderElection {
 
   private campaignAfter(ms: number): void {
     if (this.closed) return;
-    const { msPerFeed, mostMs, randomMs } = BACKOFF;
-    const backoff = Math.min(mostMs, msPerFeed * this.node.leading.size) + randomMs * Math.random();
+    const { msPerFeed, mostMs, randomMs } = STAGGER;
+    const stagger = Math.min(mostMs, msPerFeed * this.node.leading.size) + randomMs * Math.random();
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.campaign(), Math.max(0, ms) + 1 + backoff);
+    this.timer = setTimeout(() => this.campaign(), Math.max(0, ms) + 1 + stagger);
   }
 
   private async takeLease(): Promise<void> {
     const { session, leases, peers, settings, leading } = this.node;
     const before = this.record;
     if (this.leaderSession || this.closed) return;
-    const inherited = before?.state ?? EMPTY_STATUS;
+    const inherited = before?.state ?? EMPTY_OVERVIEW;
     const lease = await leases.take(this.key, inherited).catch((error) => {
       this.lastError = error.message;
     });

@@ -3,7 +3,7 @@ import type { NamedResult } from "../../wire/result-json.js";
 import { OutcomeUnknown, unavailable } from "../errors.js";
 import type { FaultMessage } from "../protocol.js";
 import { FeedLeader, type LeaderSettings } from "../state/leader.js";
-import type { Entry, FeedEvents, FeedStatus, Submission } from "../state/owner.js";
+import { type Entry, type FeedEvents, type FeedOverview, outcomeOf, type Submission } from "../state/owner.js";
 import { readMessage } from "../transport/inbound.js";
 import { Followers } from "./followers.js";
 import { handlingMs, type Lease, RENEWALS_PER_LEASE } from "./lease.js";
@@ -41,7 +41,7 @@ export class LeaderSession implements FeedEvents {
     key: string,
     private readonly lease: Lease,
     /** The status that the previous leader wrote into the lease. */
-    private readonly inherited: FeedStatus,
+    private readonly inherited: FeedOverview,
     private readonly context: SessionContext,
   ) {
     const { session, settings } = context;
@@ -80,7 +80,7 @@ export class LeaderSession implements FeedEvents {
       answer.refusal = packRefusal(error);
       if (!answer.refusal) return undefined;
     }
-    return { ...answer, epoch: this.epoch, state: this.state };
+    return { ...answer, epoch: this.epoch, state: this.overview };
   }
 
   result(result: NamedResult): void {
@@ -111,7 +111,7 @@ export class LeaderSession implements FeedEvents {
   async close(): Promise<void> {
     await this.ready;
     await this.leader.close();
-    if (this.end()) await this.lease.release(this.state, this.leaseMs).catch(() => {});
+    if (this.end()) await this.lease.release(this.overview, this.leaseMs).catch(() => {});
   }
 
   /** Stops at once. Unanswered messages are sent again to the next leader. */
@@ -121,14 +121,14 @@ export class LeaderSession implements FeedEvents {
     void this.leader.stop(new OutcomeUnknown(reason));
   }
 
-  private get state(): FeedStatus {
+  private get overview(): FeedOverview {
     const { failure, standingFault } = this;
     if (failure) return { ...this.inherited, trouble: { code: "storage", message: failure.message } };
     if (!this.isRestored) return this.inherited;
-    const { state } = this.leader;
+    const { overview } = this.leader;
     return {
-      ...state,
-      trouble: state.trouble ?? (standingFault && { code: "solver", message: standingFault.message }),
+      ...overview,
+      trouble: overview.trouble ?? (standingFault && { code: "solver", message: standingFault.message }),
     };
   }
 
@@ -141,7 +141,7 @@ export class LeaderSession implements FeedEvents {
   /** Every node learns from the lease where the journal ends, before any result of this session. */
   private async onRestored(): Promise<void> {
     this.isRestored = true;
-    this.lease.resumedAt = this.leader.state.seq ?? -1;
+    this.lease.resumedAt = this.leader.overview.seq ?? -1;
     if (this.inherited.seq !== null && !this.ended) await this.renewLease();
   }
 
@@ -155,9 +155,9 @@ export class LeaderSession implements FeedEvents {
 
   private stepDown(reason: string): void {
     if (this.ended) return;
-    const { state, leaseMs } = this;
+    const { overview, leaseMs } = this;
     this.resign(reason);
-    this.lease.release(state, leaseMs).catch(() => {});
+    this.lease.release(overview, leaseMs).catch(() => {});
   }
 
   private end(): boolean {
@@ -173,7 +173,7 @@ export class LeaderSession implements FeedEvents {
     this.incoming += length;
     try {
       const isLarge = handlingMs(length) > this.context.session.leaseMs / RENEWALS_PER_LEASE;
-      if (isLarge) await this.lease.renew(this.state, this.leaseMs);
+      if (isLarge) await this.lease.renew(this.overview, this.leaseMs);
       return await this.apply(batch, isRetry);
     } finally {
       this.incoming -= length;
@@ -186,12 +186,13 @@ export class LeaderSession implements FeedEvents {
     const limits = { ...this.context.settings.limits, nesting: Infinity };
     const contents = await Promise.all(batch.map(({ text }) => readMessage(Buffer.from(text), limits)));
     // A first attempt may still be waiting behind a large model.
-    while (isRetry && leader.reading) await leader.reading;
+    while (isRetry && leader.intake.busy) await leader.intake.busy;
     // A message that the first attempt skipped was refused then. Applying it now would put it after its successors.
     const lastApplied = isRetry ? batch.findLastIndex(({ key }) => leader.knows(key)) : -1;
     const outcomes = batch.map(async ({ key, waitedMs }, k) => {
       if (k < lastApplied && !leader.knows(key)) throw unavailable("refused by a node that failed before it said why");
-      return leader.submit({ content: contents[k] as Submission["content"], key, arrivedAt: now - waitedMs });
+      const submission = { content: contents[k] as Submission["content"], key, arrivedAt: now - waitedMs };
+      return outcomeOf((settle) => leader.submit(submission, settle));
     });
     return Promise.all(outcomes.map((outcome) => outcome.catch(packRefusal)));
   }
@@ -217,7 +218,7 @@ export class LeaderSession implements FeedEvents {
 
   private async renewLease(): Promise<void> {
     try {
-      if (!(await this.lease.renew(this.state, this.leaseMs))) this.resign("another node has the lease");
+      if (!(await this.lease.renew(this.overview, this.leaseMs))) this.resign("another node has the lease");
       this.renewalError = undefined;
     } catch (error) {
       const { message } = error as Error;

@@ -1,4 +1,4 @@
-import type { FeedStatus } from "../state/owner.js";
+import type { FeedOverview } from "../state/owner.js";
 import { isConflict } from "./requests.js";
 import type { Session } from "./session.js";
 
@@ -10,7 +10,7 @@ export interface LeaseRecord {
   epoch: number;
   /** How long the others must see it unchanged before they may take it. */
   ms: number;
-  state: FeedStatus;
+  state: FeedOverview;
   /** The `seq` at which the holder found the journal, once it has read it. */
   resumedAt?: number;
 }
@@ -30,6 +30,7 @@ export interface LeaseView {
 
 /** A holder stops trusting its lease this early, to allow for clocks that run at different rates. */
 const TRUSTED_SHARE = 0.9;
+/** A lease then outlives two renewals that are lost. */
 export const RENEWALS_PER_LEASE = 4;
 /** A key of the bucket that belongs to no feed. */
 export const BARRIER_KEY = "barrier";
@@ -61,12 +62,12 @@ export class Lease {
   }
 
   /** Returns `false` if another node has the lease. Rejects if NATS refuses or does not answer. */
-  renew(state: FeedStatus, ms: number): Promise<boolean> {
+  renew(state: FeedOverview, ms: number): Promise<boolean> {
     return this.write(this.session.node, state, ms);
   }
 
   /** Lets another node take over at once. */
-  async release(state: FeedStatus, ms: number): Promise<void> {
+  async release(state: FeedOverview, ms: number): Promise<void> {
     await this.write(null, state, ms);
   }
 
@@ -79,7 +80,7 @@ export class Lease {
     });
   }
 
-  private write(node: string | null, state: FeedStatus, ms: number): Promise<boolean> {
+  private write(node: string | null, state: FeedOverview, ms: number): Promise<boolean> {
     const record = { node, epoch: this.epoch, ms, state, resumedAt: this.resumedAt };
     this.ms = ms;
     return this.inTurn(async () => {

@@ -1,4 +1,4 @@
-import type { FeedStatus } from "../state/owner.js";
+import type { FeedOverview } from "../state/owner.js";
 import { BARRIER_KEY, Lease, type LeaseVersion } from "./lease.js";
 import type { Session } from "./session.js";
 import { lastEpoch } from "./subject-log.js";
@@ -67,7 +67,7 @@ export class Leases {
   }
 
   /** The lease, unless it has changed since it was last seen. */
-  async take(key: string, state: FeedStatus): Promise<Lease | undefined> {
+  async take(key: string, state: FeedOverview): Promise<Lease | undefined> {
     const { session } = this;
     const { revision, record } = this.of(key);
     const epoch = Math.max(revision, this.epochs.get(key) ?? 0, await lastEpoch(session, key)) + 1;

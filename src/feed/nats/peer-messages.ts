@@ -4,7 +4,7 @@ import { InputError } from "../../model/errors.js";
 import type { Outputs } from "../../tracker/outputs.js";
 import type { NamedResult, Names } from "../../wire/result-json.js";
 import type { FaultMessage } from "../protocol.js";
-import type { Demand, Entry, FeedStatus } from "../state/owner.js";
+import type { Demand, Entry, FeedOverview } from "../state/owner.js";
 
 /** A submission on its way to the leader. It always has a key, so that it can be sent again. */
 export interface Forwarded {
@@ -28,7 +28,7 @@ export type Request =
 
 export interface Answer {
   epoch: number;
-  state: FeedStatus;
+  state: FeedOverview;
   outcomes?: Outcome[];
   entry?: Entry;
   /** Of a what-if. */

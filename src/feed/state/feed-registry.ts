@@ -3,7 +3,7 @@ import type { FeedTrouble } from "../health.js";
 import { beyondLimit, type Limits } from "../limits.js";
 import type { FeedSummary } from "../protocol.js";
 import { Feed } from "./feed.js";
-import type { Backend, Submission } from "./owner.js";
+import type { Backend, Settle, Submission } from "./owner.js";
 
 /** A server's feeds by name. One without a model lasts only while somebody is connected to it. */
 export class FeedRegistry {
@@ -49,9 +49,9 @@ export class FeedRegistry {
     return [...this.byName.values()].flatMap(({ name, trouble }) => (trouble ? { name, ...trouble } : []));
   }
 
-  submit(feed: Feed, submission: Submission): Promise<number> {
-    const creates = submission.content.message.type === "model" && !feed.hasModel;
-    return creates ? this.create(feed, submission) : feed.owner.submit(submission);
+  submit(feed: Feed, submission: Submission, settle: Settle): void {
+    if (submission.content.message.type === "model" && !feed.hasModel) this.create(feed, submission, settle);
+    else feed.owner.submit(submission, settle);
   }
 
   stopPlayers(): void {
@@ -65,21 +65,20 @@ export class FeedRegistry {
     await this.backend.close();
   }
 
-  private async create(feed: Feed, submission: Submission): Promise<number> {
+  private create(feed: Feed, submission: Submission, settle: Settle): void {
     const others = [...this.byName.values()].filter((other) => other.hasModel || this.creating.has(other));
     if (!others.includes(feed) && others.length >= this.limits.feeds) {
-      throw beyondLimit("too-many-feeds", "there is no room for another feed", this.limits, "feeds");
+      settle(beyondLimit("too-many-feeds", "there is no room for another feed", this.limits, "feeds"));
+      return;
     }
     count(this.creating, feed, 1);
     count(this.users, feed, 1);
-    try {
-      const seq = await feed.owner.submit(submission);
-      if (seq === 0) this.log.info({ feed: feed.name }, "feed created");
-      return seq;
-    } finally {
+    feed.owner.submit(submission, (outcome) => {
+      if (outcome === 0) this.log.info({ feed: feed.name }, "feed created");
       count(this.creating, feed, -1);
       this.release(feed);
-    }
+      settle(outcome);
+    });
   }
 
   private open(name: string): Feed {

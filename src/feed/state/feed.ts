@@ -56,17 +56,17 @@ export class Feed implements FeedEvents {
   }
 
   get hasModel(): boolean {
-    return this.owner.state.seq !== null;
+    return this.owner.overview.seq !== null;
   }
 
   get trouble(): Trouble | undefined {
     const fault = this.standingFault;
-    return this.player?.trouble ?? this.owner.state.trouble ?? (fault && { code: "solver", message: fault.message });
+    return this.player?.trouble ?? this.owner.overview.trouble ?? (fault && { code: "solver", message: fault.message });
   }
 
   get summary(): FeedSummary {
     const playback = this.player?.state ?? null;
-    return { name: this.name, ...this.owner.state, subscribers: this.members.size, playback, trouble: this.trouble };
+    return { name: this.name, ...this.owner.overview, subscribers: this.members.size, playback, trouble: this.trouble };
   }
 
   /** Offers the latest result and each new one, until the returned function is called. */
@@ -83,10 +83,7 @@ export class Feed implements FeedEvents {
     };
   }
 
-  /**
-   * The first final result at or after `seq`, as JSON. Given the promise of a submission that was made in this tick,
-   * it has the solver compute the selected fields for that message's first result.
-   */
+  /** The first final result at or after `seq`, as JSON. The solver is asked for the selected fields before `seq` is known. */
   async finalResult(selection: Selection, seq: number | Promise<number>, signal: AbortSignal): Promise<Buffer> {
     const waiter = new ResultWaiter(seq);
     const abort = () => waiter.abort(signal.reason);

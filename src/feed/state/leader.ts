@@ -10,13 +10,14 @@ import type { Pool } from "../../tracker/pool/pool.js";
 import { TrackedModel, type TrackingOptions } from "../../tracker/tracked-model.js";
 import type { NamedResult } from "../../wire/result-json.js";
 import { noModel, OutcomeUnknown, unavailable } from "../errors.js";
-import { inSlices } from "../in-slices.js";
+import { inSlices, runInSlices } from "../in-slices.js";
 import { Journal } from "../journal/journal.js";
 import type { JournalStore } from "../journal/store.js";
 import { type Limits, sizeGuard } from "../limits.js";
 import type { Metrics } from "../metrics.js";
 import { until } from "../until.js";
-import type { Demand, Entry, FeedEvents, FeedOwner, FeedStatus, Submission } from "./owner.js";
+import { JobQueue } from "./job-queue.js";
+import type { Demand, Entry, FeedEvents, FeedOverview, FeedOwner, Settle, Submission } from "./owner.js";
 import { RecentKeys } from "./recent-keys.js";
 import { replay } from "./replay.js";
 import { REST_MS, StorageTrouble } from "./storage-trouble.js";
@@ -32,13 +33,14 @@ export interface LeaderSettings {
   log: Logger;
 }
 
+/** At a shutdown, how long the solver may go on with its last answer. The journal has the messages in any case. */
 export const LONGEST_DRAIN_MS = 2000;
 
 /** The owner of a feed on the node that solves it: each message goes to the model, the solver and the journal. */
 export class FeedLeader implements FeedOwner {
   latest: NamedResult | undefined = undefined;
-  /** While a whole model is being read in slices: the end of that. Other messages wait for it. */
-  reading: Promise<unknown> | undefined = undefined;
+  /** Messages wait here while a whole model is read in slices. */
+  readonly intake = new JobQueue();
   private tracked: TrackedModel;
   private keys: RecentKeys;
   private outputs: Outputs = { fields: [] };
@@ -74,7 +76,7 @@ export class FeedLeader implements FeedOwner {
     return this.tracked.model !== undefined;
   }
 
-  get state(): FeedStatus {
+  get overview(): FeedOverview {
     const { model, seq } = this.tracked;
     const { message } = this.trouble;
     return {
@@ -104,21 +106,8 @@ export class FeedLeader implements FeedOwner {
     if (refusal) this.trouble.note(refusal);
   }
 
-  async submit(submission: Submission): Promise<number> {
-    while (this.reading) await this.reading;
-    const { content, key, arrivedAt } = submission;
-    const known = this.keys.seqOf(key);
-    if (known !== undefined && known <= this.safeSeq) return known;
-    if (this.refusal) throw this.refusal;
-    if (known !== undefined) {
-      await this.journal?.flushed().catch((error) => Promise.reject(this.onFailedWrite(error)));
-      return known;
-    }
-    const { message } = content;
-    if (message.type === "model") return this.submitModel(message, submission);
-    if (!this.tracked.model) throw noModel();
-    this.tracked.update(message as UpdateMessage, arrivedAt, content);
-    return this.commit(submission);
+  submit(submission: Submission, settle: Settle): void {
+    this.intake.add(() => this.admit(submission, settle));
   }
 
   knows(key: string): boolean {
@@ -197,42 +186,58 @@ export class FeedLeader implements FeedOwner {
     return tracked;
   }
 
-  private async submitModel(message: ModelMessage, submission: Submission): Promise<number> {
-    const { tracked } = this;
-    let committed: Promise<number> | undefined;
-    const replacing = tracked.replace(message, submission.arrivedAt, this.journal !== undefined);
-    // The record is made in the slice that changes the model, so that nothing can come between.
-    const read = inSlices(replacing, (difference) => (committed = this.commit(submission, difference)));
-    if (!committed) this.reading = read.catch(() => {}).then(() => (this.reading = undefined));
-    await read.catch((error) => Promise.reject(tracked.isClosed ? this.refusal : error));
-    return committed as Promise<number>;
+  /** Returns a promise if the message is a model that takes more than a slice to read. */
+  private admit(submission: Submission, settle: Settle): Promise<unknown> | undefined {
+    const known = this.keys.seqOf(submission.key);
+    const { content, arrivedAt } = submission;
+    if (known !== undefined && known <= this.safeSeq) settle(known);
+    else if (this.refusal) settle(this.refusal);
+    else if (known !== undefined) this.whenSafe(this.journal?.flushed(), settle, () => settle(known));
+    else if (content.message.type === "model") return this.admitModel(content.message, submission, settle);
+    else {
+      try {
+        if (!this.tracked.model) throw noModel();
+        this.tracked.update(content.message as UpdateMessage, arrivedAt, content);
+      } catch (error) {
+        return void settle(error as Error);
+      }
+      this.commit(submission, settle);
+    }
+    return undefined;
   }
 
-  /** Makes the message that the model has just accepted safe, and resolves with its `seq`. */
-  private async commit({ content, key, onSafe }: Submission, difference?: ModelDifference): Promise<number> {
+  private admitModel(message: ModelMessage, submission: Submission, settle: Settle): Promise<unknown> | undefined {
+    const { tracked } = this;
+    return runInSlices(
+      tracked.replace(message, submission.arrivedAt, this.journal !== undefined),
+      // The record is made in the slice that changes the model, so that nothing can come between.
+      (difference) => this.commit(submission, settle, difference),
+      (error) => settle(tracked.isClosed ? (this.refusal ?? error) : error),
+    );
+  }
+
+  /** Journals the message that the model has just accepted. Once it is safe: its ack, its entry, the results held for it. */
+  private commit({ content, key }: Submission, settle: Settle, difference?: ModelDifference): void {
     const { seq } = this.tracked;
     const at = Date.now();
     this.keys.remember(key, seq);
-    if (this.journal) {
-      try {
-        await this.journal.appendChange({ seq, at, key }, content.text, difference);
-      } catch (error) {
-        throw this.onFailedWrite(error as Error);
-      }
+    this.whenSafe(this.journal?.appendChange({ seq, at, key }, content.text, difference), settle, () => {
       this.trouble.clear();
-    }
-    this.safeSeq = seq;
-    onSafe?.(seq);
-    // A client that mirrors the model needs the entry before its result.
-    if (this.wantsEntries || this.journal) this.events.entry({ seq, at, text: content.text });
-    // An in-line solver's result goes out before the bookkeeping.
-    if (!this.journal) await undefined;
-    this.settings.metrics.accepted.inc();
-    while (this.held.length > 0 && this.held[0].result.solution.seq <= seq) {
-      const [{ result, since }] = this.held.splice(0, 1);
-      this.emit({ ...result, latencyMs: result.latencyMs + performance.now() - since });
-    }
-    return seq;
+      this.safeSeq = seq;
+      this.settings.metrics.accepted.inc();
+      settle(seq);
+      if (this.wantsEntries || this.journal) this.events.entry({ seq, at, text: content.text });
+      while (this.held.length > 0 && this.held[0].result.solution.seq <= seq) {
+        const [{ result, since }] = this.held.splice(0, 1);
+        this.emit({ ...result, latencyMs: result.latencyMs + performance.now() - since });
+      }
+    });
+  }
+
+  /** Without a journal there is no write, and a message is safe at once. */
+  private whenSafe(write: Promise<void> | undefined, settle: Settle, onSafe: () => void): void {
+    if (write) write.then(onSafe, (error) => settle(this.onFailedWrite(error)));
+    else onSafe();
   }
 
   private async recover(): Promise<void> {

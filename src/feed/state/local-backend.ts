@@ -16,7 +16,7 @@ export class LocalBackend implements Backend {
       found(name);
       const leader = this.leaders.get(name) as FeedLeader;
       await leader.claim();
-      this.settings.log.info({ feed: name, seq: leader.state.seq }, "feed restored");
+      this.settings.log.info({ feed: name, seq: leader.overview.seq }, "feed restored");
     }
   }
 

@@ -12,8 +12,19 @@ export interface Submission {
   key: string | undefined;
   /** By `performance.now()`. */
   arrivedAt: number;
-  /** May be told the `seq` before the promise is. Without a journal, that is before the message has a result. */
-  onSafe?(seq: number): void;
+}
+
+/**
+ * Hears once what became of a submission: its `seq` when it is safe, an `InputError`, or an `OutcomeUnknown`. Without a
+ * journal, that is before the message has an entry or a result.
+ */
+export type Settle = (outcome: number | Error) => void;
+
+/** A submission's outcome as a promise, for a caller to whom its order among entries and results does not matter. */
+export function outcomeOf(submit: (settle: Settle) => void): Promise<number> {
+  return new Promise((resolve, reject) =>
+    submit((outcome) => (outcome instanceof Error ? reject(outcome) : resolve(outcome))),
+  );
 }
 
 /** An accepted message, or the whole model at `seq`. */
@@ -39,9 +50,9 @@ export function combineDemands(demands: Demand[]): Demand {
   };
 }
 
-export type FeedStatus = Omit<FeedSummary, "name" | "subscribers" | "playback">;
+export type FeedOverview = Omit<FeedSummary, "name" | "subscribers" | "playback">;
 
-export const EMPTY_STATUS: FeedStatus = { seq: null, status: null, objective: null, variables: 0, constraints: 0 };
+export const EMPTY_OVERVIEW: FeedOverview = { seq: null, status: null, objective: null, variables: 0, constraints: 0 };
 
 /** Hears what happens to a feed. */
 export interface FeedEvents {
@@ -57,16 +68,16 @@ export interface FeedEvents {
 export interface FeedOwner {
   /** Whether the feed is worth keeping with nobody connected. */
   readonly exists: boolean;
-  readonly state: FeedStatus;
+  readonly overview: FeedOverview;
   readonly latest: NamedResult | undefined;
   /** While the solver is too far behind to be given more: the end of that. */
   readonly congestion: Promise<void> | undefined;
-  /** Resolves with the message's `seq` once it is safe. Rejects with `InputError` or `OutcomeUnknown`. */
-  submit(submission: Submission): Promise<number>;
+  /** Messages take effect in the order of these calls. */
+  submit(submission: Submission, settle: Settle): void;
   demand(demand: Demand): void;
   /** The result that an update, given as JSON, would have. Nothing is changed or journalled. */
   whatIf(update: string, outputs: Outputs): Promise<NamedResult>;
-  /** Brings `state` up to date, as far as can be done quickly. */
+  /** Brings `overview` up to date, as far as can be done quickly. */
   refresh(): Promise<void>;
   /** The model as it stands. */
   checkpoint(): Promise<Entry>;

@@ -4,9 +4,11 @@ import { locate } from "../../files/file-error.js";
 import type { ScenarioEntry } from "../../files/scenario.js";
 import { prepend } from "../../files/text/bytes.js";
 import { badValue, type Fields, isFiniteNumber, unknownKey } from "../../model/checks.js";
+import { LONGEST_TIMEOUT_MS } from "../../tracker/timer.js";
 import type { PlaybackState, Trouble } from "../protocol.js";
 import type { Feed, Playback } from "./feed.js";
 import type { FeedRegistry } from "./feed-registry.js";
+import { outcomeOf } from "./owner.js";
 
 export interface PlayOptions {
   /** Reads the scenario from its start. */
@@ -21,9 +23,10 @@ export interface PlayOptions {
 }
 
 const COMMAND_KEYS = ["type", "id", "paused", "speed"];
+/** Updates without a time are played ten a second, which the eye can follow. */
 const UNTIMED_GAP_MS = 100;
+/** Enough unacknowledged messages to fill the groups of a journal, and a bound on the memory that they hold. */
 const MOST_IN_FLIGHT = 256;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Publishes a scenario into a feed at its recorded pace, which clients may change. */
 export class Player implements Playback {
@@ -128,7 +131,7 @@ export class Player implements Playback {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.wake = resolve;
-        timer = setTimeout(resolve, Math.max(0, Math.min(waitMs, LONGEST_TIMER_MS)));
+        timer = setTimeout(resolve, Math.max(0, Math.min(waitMs, LONGEST_TIMEOUT_MS)));
       });
       clearTimeout(timer);
     }
@@ -144,6 +147,7 @@ export class Player implements Playback {
       },
     };
     const submission = { content, key: undefined, arrivedAt: performance.now() };
-    await this.feeds.submit(this.feed, submission).catch((error) => Promise.reject(locate(error, entry)));
+    const ack = outcomeOf((settle) => this.feeds.submit(this.feed, submission, settle));
+    await ack.catch((error) => Promise.reject(locate(error, entry)));
   }
 }

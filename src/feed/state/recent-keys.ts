@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 
+/** The length of a digest, so that hashing a shorter id would save nothing. */
 const LONGEST_KEY = 64;
 
 /** What a feed remembers of an id, however long that is. */

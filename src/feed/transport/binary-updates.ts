@@ -10,7 +10,6 @@ const HEADER_KEYS = ["type", "version", "id", "t", "layout", "paths"];
 export class BinaryUpdates {
   private readonly layouts: (UpdateLayout | undefined)[] = [];
 
-  /** All frames of a layout share one object, so the result's `message` must be used at once each time that it is read. */
   read(header: Fields, values: Float64Array): Inbound {
     const { type, version, id, t, layout: number, paths } = header;
     for (const key in header) if (!HEADER_KEYS.includes(key)) throw unknownKey(key, HEADER_KEYS, "");
@@ -41,6 +40,7 @@ class BinaryUpdate implements Inbound {
     private readonly t: unknown,
   ) {}
 
+  /** All frames of a layout share one object, which each read fills anew. */
   get message(): Fields {
     return this.layout.fill(this.values, this.id, this.t);
   }

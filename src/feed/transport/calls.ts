@@ -3,7 +3,7 @@ import { InputError } from "../../model/errors.js";
 import { OutcomeUnknown, unavailable } from "../errors.js";
 import { beyondLimit } from "../limits.js";
 import type { Feed } from "../state/feed.js";
-import type { Submission } from "../state/owner.js";
+import { outcomeOf, type Submission } from "../state/owner.js";
 import { keyOf } from "../state/recent-keys.js";
 import { until } from "../until.js";
 import { READER_MESSAGE_BYTES } from "./access.js";
@@ -13,6 +13,7 @@ import { parseSubscription, parseSwitch, type Subscription } from "./request.js"
 import { type ParsedBody, parseBody, readBody } from "./request-body.js";
 
 const CALL_KEYS = ["id", "relax", "encoding"];
+/** At a shutdown. Together they stay within the 10 s that container runtimes allow. */
 const LONGEST_WAIT_MS = { forAcks: 5000, forReplies: 1000 };
 
 interface Call extends ParsedBody {
@@ -35,8 +36,7 @@ export class Calls {
       const { content, subscription, id, signal } = call;
       const key = id === undefined ? undefined : keyOf(id);
       const submission = { content, key, arrivedAt: performance.now() } as Submission;
-      const ack = this.services.feeds.submit(feed, submission);
-      // Listening in the same tick has the solver compute the selected fields at once.
+      const ack = outcomeOf((settle) => this.services.feeds.submit(feed, submission, settle));
       const result = subscription.results
         ? feed.finalResult(subscription.selection, ack, signal).catch((error: Error) => error)
         : undefined;

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { InputError } from "../../model/errors.js";
+import type { Scheduler } from "../../tracker/scheduler.js";
 import { errorMessage, OutcomeUnknown } from "../errors.js";
 import type { Channel, Listener } from "../fanout/channel.js";
 import { EntryStream } from "../fanout/entry-stream.js";
@@ -21,6 +22,7 @@ export interface Services {
   limits: Limits;
   metrics: Metrics;
   refusals: Refusals;
+  scheduler: Scheduler;
   log: Logger;
 }
 
@@ -35,8 +37,6 @@ export class Connection implements Member, Listener {
   private readonly subscriber: Subscriber | undefined;
   /** For a connection that is behind: the newest notice of each type. */
   private readonly notices = new Map<string, ServerMessage>();
-  /** The channel, while its result waits for an ack. */
-  private behindAck: Channel | undefined = undefined;
   private bytesThisTurn = 0;
   private congested = false;
   private isClosing = false;
@@ -54,10 +54,7 @@ export class Connection implements Member, Listener {
     this.inbox = new Inbox({
       ...{ feed, right, services, selection: subscription.selection },
       reply: (json) => writer.post(json),
-      onChange: () => {
-        if (this.behindAck) this.offer(this.behindAck);
-        this.throttle();
-      },
+      onChange: () => this.throttle(),
       onFailure: (error) => this.closeToResend(error),
     });
     feed.members.add(this);
@@ -87,8 +84,6 @@ export class Connection implements Member, Listener {
   /** Clients read up to their ack and then wait for its result, so the acks that are ready go first, in the same write. */
   offer(channel: Channel): void {
     this.inbox.sendReplies();
-    this.behindAck = this.inbox.holdsAck ? channel : undefined;
-    if (this.behindAck) return;
     this.subscriber?.offer(channel);
     this.writer.flush();
   }

@@ -16,6 +16,7 @@ import { type Operation, ROUTES, routeOf } from "./routes.js";
 import { readPage } from "./static-files.js";
 
 const OPENAPI = new URL("../../../dist/openapi.json", import.meta.url);
+/** A `GET` is refused with a reason before the usual client gives up on it. */
 const LONGEST_WAIT_FOR_RESULT_MS = 5000;
 const PREFLIGHT = {
   "access-control-allow-methods": "GET, POST, DELETE",

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { badValue, type Fields, unknownKey } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import { checkHeader } from "../../model/message-checks.js";
+import type { Scheduler } from "../../tracker/scheduler.js";
 import { decodeFrame } from "../../wire/binary-frame.js";
 import { errorMessage } from "../errors.js";
 import type { Selection } from "../fanout/channel.js";
@@ -20,7 +21,7 @@ export interface InboxContext {
   right: Right;
   /** Also chooses the parts of a what-if's answer. */
   selection: Selection;
-  services: { feeds: FeedRegistry; limits: Limits; metrics: Metrics };
+  services: { feeds: FeedRegistry; limits: Limits; metrics: Metrics; scheduler: Scheduler };
   reply(json: string): void;
   /** What is unanswered has changed. */
   onChange(): void;
@@ -28,7 +29,7 @@ export interface InboxContext {
   onFailure(error: Error): void;
 }
 
-interface Entry {
+interface Received {
   data: Buffer;
   isBinary: boolean;
   arrivedAt: number;
@@ -39,15 +40,21 @@ interface Entry {
 
 const WHAT_IF_KEYS = ["type", "version", "id", "update"];
 
-/** The messages of one connection. They take effect, and are answered, in the order in which they came. */
+/**
+ * The messages of one connection. They take effect, and are answered, in the order in which they came. A reply is put in
+ * its place as soon as it is known. It is sent ahead of this connection's next result, or else after the solver's slice.
+ */
 export class Inbox {
   unansweredBytes = 0;
-  private readonly unanswered: Entry[] = [];
+  private readonly unanswered: Received[] = [];
   /** How many of them have been started. */
   private started = 0;
   /** While above 0, a message is being read or asked, and the later ones wait. */
   private holds = 0;
-  private lastSubmission: Promise<unknown> | undefined = undefined;
+  /** The models and updates whose outcome is not yet known, and the what-if that waits for them. */
+  private unsettled = 0;
+  private onAllSettled: (() => void) | undefined = undefined;
+  private isSendingDue = false;
   private binary: BinaryUpdates | undefined = undefined;
 
   constructor(private readonly context: InboxContext) {}
@@ -59,11 +66,6 @@ export class Inbox {
   /** Whether messages are queued behind one that takes its time. */
   get isWaiting(): boolean {
     return this.started < this.unanswered.length;
-  }
-
-  /** Whether an ack is ready and unsent. It waits for an earlier reply, such as a refusal, that is about to be made. */
-  get holdsAck(): boolean {
-    return this.unanswered.some(({ reply }) => typeof reply === "number");
   }
 
   add(data: Buffer, isBinary: boolean): void {
@@ -90,55 +92,73 @@ export class Inbox {
   }
 
   private startWaiting(): void {
-    while (this.holds === 0 && this.started < this.unanswered.length) void this.handle(this.unanswered[this.started++]);
+    while (this.holds === 0 && this.started < this.unanswered.length) this.handle(this.unanswered[this.started++]);
   }
 
-  private async handle(entry: Entry): Promise<void> {
-    const { services, onChange } = this.context;
+  private handle(received: Received): void {
+    const { services } = this.context;
     try {
-      const frame = entry.isBinary ? decodeFrame(entry.data) : undefined;
-      const reading = readMessage(frame ? headerOf(frame) : entry.data, services.limits, services.feeds.count === 1);
-      let inbound = reading instanceof Promise ? await this.holding(reading) : reading;
-      const { message } = inbound;
-      if (typeof message.id === "string") entry.id = message.id;
-      if (frame) inbound = this.readBinary(message, frame.values);
-      const outcome = this.dispatch(message, inbound, entry);
-      // An in-line solver answers before this goes on.
-      void Promise.resolve().then(onChange);
-      entry.reply = await outcome;
+      const frame = received.isBinary ? decodeFrame(received.data) : undefined;
+      const reading = readMessage(frame ? headerOf(frame) : received.data, services.limits, services.feeds.count === 1);
+      const dispatch = (inbound: Inbound) => this.dispatch(received, inbound, frame?.values);
+      if (reading instanceof Promise) this.holdFor(received, reading, dispatch);
+      else dispatch(reading);
     } catch (error) {
-      if (!(error instanceof InputError)) {
-        this.holds++;
-        return this.context.onFailure(error as Error);
-      }
-      services.metrics.refused.inc({ code: error.code });
-      entry.reply = JSON.stringify(errorMessage(error, entry.id));
+      this.settle(received, error as Error);
     }
-    this.sendReplies();
-    onChange();
+    this.sendSoon();
   }
 
-  /** Gives the entry's reply. */
-  private dispatch(message: Fields, inbound: Inbound, entry: Entry) {
-    const { id, arrivedAt } = entry;
-    const { feed, right, services } = this.context;
-    const { type } = message;
-    if (type === "update" || type === "model") {
+  private dispatch(received: Received, inbound: Inbound, values: Float64Array | undefined): void {
+    const { feed, right } = this.context;
+    const { message } = inbound;
+    const { type, id } = message;
+    if (typeof id === "string") received.id = id;
+    const content = values ? this.readBinary(message, values) : inbound;
+    if (type === "update" || type === "model") this.submit(received, content as Submission["content"]);
+    else if (type === "ping") this.settle(received, '{"type":"pong"}');
+    else if (type === "what-if")
+      this.holdFor(received, this.whatIf(message, received.id), (json) => this.settle(received, json));
+    else if (type === "playback") {
       requirePublish(right);
-      const key = id === undefined ? undefined : keyOf(id);
-      const onSafe = (seq: number) => (entry.reply = seq);
-      const seq = services.feeds.submit(feed, { content: inbound as Submission["content"], key, arrivedAt, onSafe });
-      this.lastSubmission = seq;
-      return seq;
-    }
-    if (type === "ping") return '{"type":"pong"}';
-    if (type === "what-if") return this.holding(this.whatIf(message, id));
-    if (type !== "playback") throw badValue('"model", "update", "what-if", "playback" or "ping"', type, "type");
-    requirePublish(right);
-    if (!feed.player) throw new InputError("no-playback", "this server plays no scenario into this feed");
-    feed.player.control(message);
-    return feed.owner.state.seq ?? 0;
+      if (!feed.player) throw new InputError("no-playback", "this server plays no scenario into this feed");
+      feed.player.control(message);
+      this.settle(received, feed.owner.overview.seq ?? 0);
+    } else throw badValue('"model", "update", "what-if", "playback" or "ping"', type, "type");
   }
+
+  private submit(received: Received, content: Submission["content"]): void {
+    const { feed, right, services } = this.context;
+    const { id, arrivedAt } = received;
+    requirePublish(right);
+    this.unsettled++;
+    services.feeds.submit(feed, { content, key: id === undefined ? undefined : keyOf(id), arrivedAt }, (outcome) => {
+      this.settle(received, outcome);
+      if (--this.unsettled === 0) this.onAllSettled?.();
+    });
+  }
+
+  private settle(received: Received, outcome: number | string | Error): void {
+    if (outcome instanceof InputError) {
+      this.context.services.metrics.refused.inc({ code: outcome.code });
+      received.reply = JSON.stringify(errorMessage(outcome, received.id));
+    } else if (outcome instanceof Error) {
+      this.holds++;
+      this.context.onFailure(outcome);
+    } else received.reply = outcome;
+    this.sendSoon();
+  }
+
+  private sendSoon(): void {
+    if (!this.isSendingDue) this.context.services.scheduler.afterFirstSlice(this.sendDue);
+    this.isSendingDue = true;
+  }
+
+  private readonly sendDue = (): void => {
+    this.isSendingDue = false;
+    this.sendReplies();
+    this.context.onChange();
+  };
 
   private readBinary(header: Fields, values: Float64Array): Inbound {
     // A layout takes memory for as long as the connection lasts.
@@ -151,25 +171,25 @@ export class Inbox {
     const { feed, selection } = this.context;
     for (const key in message) if (!WHAT_IF_KEYS.includes(key)) throw unknownKey(key, WHAT_IF_KEYS, "");
     checkHeader({ version: message.version, id: message.id }, "update");
-    await this.lastSubmission?.catch(() => {});
+    if (this.unsettled > 0) await new Promise<void>((resolve) => (this.onAllSettled = resolve));
     const result = await feed.whatIf(message.update, selection);
     return `${JSON.stringify({ type: "answer", id }).slice(0, -1)},"result":${result}}`;
   }
 
   /** Keeps the later messages waiting for `work`, and the feed open for them even if the connection closes. */
-  private async holding<Result>(work: Promise<Result>): Promise<Result> {
+  private holdFor<Result>(received: Received, work: Promise<Result>, next: (result: Result) => void): void {
     const { feeds } = this.context.services;
     const feed = feeds.acquire(this.context.feed.name);
+    const release = () => {
+      this.holds--;
+      this.startWaiting();
+      feeds.release(feed);
+    };
     this.holds++;
-    try {
-      return await work;
-    } finally {
-      setImmediate(() => {
-        this.holds--;
-        this.startWaiting();
-        feeds.release(feed);
-      });
-    }
+    work
+      .then(next)
+      .catch((error) => this.settle(received, error))
+      .then(() => setImmediate(release));
   }
 }
 

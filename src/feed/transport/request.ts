@@ -26,6 +26,7 @@ export interface Subscription {
 }
 
 const QUERY_KEYS = "fields variables constraints final binary delta rate results entries token".split(" ");
+/** Keeps the time between two results within what a timer can wait. */
 const LEAST_RATE = 0.001;
 
 export function parseTarget(url = "/"): Target {

@@ -6,6 +6,7 @@ import { SUBPROTOCOL } from "../protocol.js";
 
 /** Each fragment costs memory and time however small it is. */
 const MOST_FRAGMENTS = 16_384;
+/** What a close frame has room for. */
 const MOST_REASON_BYTES = 123;
 
 const TOO_MANY_PARTS = new InputError(

@@ -12,6 +12,7 @@ import { feedNameOf, parseSubscription, parseTarget } from "./request.js";
 import { SocketServer } from "./socket-server.js";
 import { SocketWriter } from "./socket-writer.js";
 
+/** At a shutdown. Together they stay within the 10 s that container runtimes allow. */
 const LONGEST_WAIT_MS = { forAnswers: 5000, forClose: 1000 };
 
 /** Accepts or refuses WebSocket connections, and runs their heartbeat. */
@@ -97,7 +98,7 @@ export class Sockets {
         type: "hello",
         version: 1,
         feed: name,
-        seq: feed.owner.state.seq,
+        seq: feed.owner.overview.seq,
         canPublish: right === "publish",
         budgetMs: this.options.budgetMs ?? null,
         maxMessageBytes: server.maxPayload,

@@ -70,7 +70,7 @@ export class Pool implements Threads {
     return workers.reduce((best, worker) => (worker.clientCount < best.clientCount ? worker : best)).connect(client);
   }
 
-  /** Its models must have been closed. */
+  /** Ends the threads. A model that still has a solver there gets no more answers. */
   async close(): Promise<void> {
     this.closed = true;
     for (const worker of this.workers.splice(0)) worker.stop();
