@@ -11,6 +11,7 @@ import { expect, test } from "vitest";
 import { lptrack, main, run, scratch } from "../cli/run.js";
 import { compile, linkPackage } from "../support/consumer.js";
 import { root } from "../support/corpus.js";
+import { spawnServer } from "../support/serve.js";
 
 const file = scratch();
 const pages = [
@@ -57,6 +58,52 @@ test.each(examples)("the example at $place runs", async ({ place, language, code
   const result = await run("bash", ["-c", command], { cwd, env: { ...process.env, PATH } });
   expect(result.code, result.stderr || result.stdout).toBe(0);
   for (const line of output.split("\n")) expect(result.stdout).toMatch(patternOf(line));
+});
+
+test("the tutorial's steps run in order", async () => {
+  const cwd = file("tutorial");
+  const env = { ...process.env, PATH: install(cwd), no_proxy: "127.0.0.1" };
+  const steps = [
+    ...read("docs/tutorial.md").matchAll(/^```sh\n([\s\S]*?)^```$(?:\s*^```text output\n([\s\S]*?)^```$)?/gm),
+  ];
+  expect(steps).toHaveLength(4);
+  let server = null;
+  try {
+    for (const [, code, output] of steps) {
+      const served = /^lptrack serve (\S+)/.exec(code)?.[1];
+      if (served) server = await spawnServer(main, [served], { cwd });
+      else {
+        const local = server ? code.replace("127.0.0.1:8080", new URL(server.feed).host) : code;
+        const result = await run("bash", ["-ec", local], { cwd, env });
+        expect(result.code, result.stderr).toBe(0);
+        for (const line of output.split("\n")) expect(result.stdout).toMatch(patternOf(line));
+      }
+    }
+  } finally {
+    await server?.stop();
+  }
+});
+
+test("every link leads to a file and a heading, and the index to every page", () => {
+  const prose = (page) => read(page).replace(/^```[\s\S]*?^```$/gm, "");
+  const anchorsIn = (page) =>
+    Array.from(prose(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const linksIn = (page) =>
+    Array.from(prose(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g), ([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    }));
+  const isBroken = ({ target, anchor }) =>
+    !existsSync(join(root, target)) || (anchor && !anchorsIn(target).includes(anchor));
+  expect(pages.flatMap(linksIn).filter(isBroken)).toEqual([]);
+  const indexed = linksIn("docs/README.md").map(({ target }) => target);
+  expect(pages.filter((page) => !page.endsWith("README.md") && !indexed.includes(page))).toEqual([]);
 });
 
 test("the examples compile as TypeScript", async () => {
