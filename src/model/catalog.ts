@@ -2,18 +2,8 @@ import { NO_FLOATS, NO_INTS, roomFor, type Storage } from "../linalg/arrays.js";
 import { KernelRecord } from "../linalg/record.js";
 import type { At } from "../linalg/sparse-kernel.js";
 import type { PackedVector } from "../linalg/sparse-vector.js";
+import { Change, ChangeLog, type SlotChanges } from "./changes.js";
 import { HashIndex, hashOf } from "./hash-index.js";
-
-/** Bits of `Catalog.changes`. */
-export const Change = {
-  /** The slot was emptied, filled, or both: whatever a reader holds of it is void. */
-  identity: 1,
-  bounds: 2,
-  /** A variable's cost, or a constraint's penalty. */
-  cost: 4,
-  /** Constraints only. Removing a variable removes its terms without this mark. */
-  terms: 8,
-} as const;
 
 /**
  * The variables, or the constraints, of a model. Each lives in a numbered slot that it keeps until it is removed, so
@@ -33,15 +23,9 @@ export class Catalog {
   /** How many entries of `cost` are not zero. */
   costCount = 0;
 
-  /** By slot, what changed since `forgetChanges`. Its size is fixed, so marks that nobody reads do not pile up. */
-  changes: Uint8Array = new Uint8Array(0);
-  changedSlots = NO_INTS;
-  changedCount = 0;
-  /** How many of the changed slots were emptied, filled, or both. */
-  turnover = 0;
-  /** For those slots: the name that each had before, if any. */
-  readonly formerNameAt: (string | undefined)[] = [];
-
+  /** Changes go into the first, while a reader has the second. */
+  private log = new ChangeLog();
+  private takenLog = new ChangeLog();
   private readonly slots = new HashIndex(this.nameAt);
   private readonly freeSlots: number[] = [];
   /** Beside `order`, so that `names` is a plain copy. */
@@ -71,8 +55,8 @@ export class Catalog {
     return this.slots.find(name, hash);
   }
 
-  cameOrWent(slot: number): boolean {
-    return (this.changes[slot] & Change.identity) !== 0;
+  get hasChanges(): boolean {
+    return this.log.count > 0;
   }
 
   /** Where a filled slot stands in `order`. */
@@ -106,10 +90,7 @@ export class Catalog {
     if (count === reused) return;
     this.slotCount += count - reused;
     if (this.slotCount > this.min.length) this.grow(roomFor(this.slotCount));
-    while (this.nameAt.length < this.slotCount) {
-      this.nameAt.push(undefined);
-      this.formerNameAt.push(undefined);
-    }
+    while (this.nameAt.length < this.slotCount) this.nameAt.push(undefined);
     const { slotCount, min, max, cost } = this;
     this.record.write({ slotCount, min, max, cost });
   }
@@ -170,13 +151,19 @@ export class Catalog {
   }
 
   mark(slot: number, change: number): void {
-    if (this.changes[slot] === 0) this.changedSlots[this.changedCount++] = slot;
-    this.changes[slot] |= change;
+    this.log.mark(slot, change);
   }
 
-  forgetChanges(): void {
-    for (let k = 0; k < this.changedCount; k++) this.changes[this.changedSlots[k]] = 0;
-    this.changedCount = this.turnover = 0;
+  /** What has changed since the last call. With `keep`, that is added to what the last call returned. */
+  takeChanges(keep: boolean): SlotChanges {
+    const { log, takenLog } = this;
+    if (keep) takenLog.append(log);
+    else {
+      this.log = takenLog;
+      this.takenLog = log;
+    }
+    this.log.clear();
+    return this.takenLog;
   }
 
   /** A fresh array of `bySlot`'s values in the users' order. */
@@ -215,11 +202,7 @@ export class Catalog {
   }
 
   private rename(slot: number, name: string | undefined): void {
-    if (!this.cameOrWent(slot)) {
-      this.formerNameAt[slot] = this.nameAt[slot];
-      this.turnover++;
-      this.mark(slot, Change.identity);
-    }
+    this.log.markIdentity(slot, this.nameAt[slot]);
     this.nameAt[slot] = name;
   }
 
@@ -236,7 +219,7 @@ export class Catalog {
     this.min = this.storage.resized(this.min, capacity, -Infinity);
     this.max = this.storage.resized(this.max, capacity, Infinity);
     this.cost = this.storage.resized(this.cost, capacity);
-    this.changes = this.storage.resized(this.changes, capacity);
-    this.changedSlots = this.storage.resized(this.changedSlots, capacity);
+    this.log.resize(capacity);
+    this.takenLog.resize(capacity);
   }
 }

@@ -1,5 +1,6 @@
 import type { SparseMatrix } from "../linalg/sparse-matrix.js";
-import { type Catalog, Change } from "./catalog.js";
+import type { Catalog } from "./catalog.js";
+import { Change } from "./changes.js";
 import type { ConstraintSpec, Sense, VariableSpec } from "./messages.js";
 
 export const KINDS = ["variables", "constraints"] as const;

@@ -1,7 +1,9 @@
 import { ordinary, type Storage } from "../linalg/arrays.js";
 import { toEnd } from "../linalg/slices.js";
 import { SparseMatrix } from "../linalg/sparse-matrix.js";
+import { assert } from "./assert.js";
 import { Catalog } from "./catalog.js";
+import { Changes } from "./changes.js";
 import { isRecord } from "./checks.js";
 import { type ModelDifference, positionsOf, runsOf, updateOf } from "./difference.js";
 import { Edit, type SizeGuard } from "./edit.js";
@@ -38,6 +40,10 @@ export class Model implements ModelData {
   readonly constraints: Catalog;
   readonly matrix: SparseMatrix;
   private readonly edit: Edit;
+  private isEdited = false;
+  /** The serial number of the last changes that were taken, and the sense at that time. */
+  private serial = 0;
+  private takenSense: Sense = "min";
 
   constructor(
     message: ModelMessage,
@@ -49,7 +55,7 @@ export class Model implements ModelData {
     this.matrix = new SparseMatrix(storage);
     this.edit = new Edit(this);
     this.replace(message, guard);
-    this.forgetChanges();
+    this.takeChanges();
   }
 
   /** How many constraints have a penalty. */
@@ -57,9 +63,9 @@ export class Model implements ModelData {
     return this.constraints.costCount;
   }
 
-  /** How many slots have been emptied, filled or both since `forgetChanges`. */
-  get turnover(): number {
-    return this.variables.turnover + this.constraints.turnover;
+  /** Whether it has been edited since `takeChanges`, even if to no effect. */
+  get hasChanges(): boolean {
+    return this.isEdited || this.variables.hasChanges || this.constraints.hasChanges;
   }
 
   apply(update: UpdateMessage, guard?: SizeGuard): void {
@@ -97,7 +103,7 @@ export class Model implements ModelData {
   }
 
   /**
-   * `replace`, with a pause at each yield. The model must be left alone until the end. It changes only in the last slice,
+   * `replace`, with a pause at each yield. It throws if the model is edited during a pause. It changes only in the last slice,
    * unless it `isNew`: empty, and not yet in use.
    */
   *replaceInSlices(
@@ -108,7 +114,9 @@ export class Model implements ModelData {
     // An edit's buffers stay as large as its largest message, so a whole model gets one of its own.
     const edit = new Edit(this);
     const reader = new ModelReader(edit);
+    const { revision } = this;
     yield* reader.read(message, guard);
+    assert(this.revision === revision, "a model is left alone while a later one is read");
     const { sense, offset = 0, t, name } = message;
     const update = describe ? { ...updateOf(edit), sense, offset, t } : undefined;
     if (isNew) yield* edit.load();
@@ -154,11 +162,25 @@ export class Model implements ModelData {
   countBulkEdit(): void {
     this.t = undefined;
     this.revision++;
+    this.isEdited = true;
   }
 
-  forgetChanges(): void {
-    this.variables.forgetChanges();
-    this.constraints.forgetChanges();
+  /**
+   * What has changed since the last call, for the model's one owner: its solver, or the tracker of a solver on another thread.
+   * `unread` are the last changes, if the owner is not done with them. They are then part of the new ones.
+   */
+  takeChanges(unread?: Changes): Changes {
+    assert(!unread || unread.serial === this.serial, "a model's changes have one owner");
+    const keep = unread !== undefined;
+    const senseChanged = (this.sense !== this.takenSense) !== (unread?.senseChanged ?? false);
+    this.takenSense = this.sense;
+    this.isEdited = false;
+    return new Changes(
+      ++this.serial,
+      this.variables.takeChanges(keep),
+      this.constraints.takeChanges(keep),
+      senseChanged,
+    );
   }
 
   /** The costs times a point given by slot, plus the offset. Penalties are left out. */
@@ -203,6 +225,7 @@ export class Model implements ModelData {
     this.offset = offset ?? this.offset;
     this.t = t;
     this.revision++;
+    this.isEdited = true;
   }
 }
 

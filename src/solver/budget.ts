@@ -37,7 +37,7 @@ export class Budget {
     return now;
   }
 
-  /** Ask after a piece of work, not before it, so that even an empty budget makes progress. */
+  /** Loops ask this after each piece of work, so even an empty budget makes progress. */
   spent(): boolean {
     return this.steps >= this.maxSteps || this.steps >= this.pauseAt || this.late();
   }

@@ -1,12 +1,12 @@
 import { NO_FLOATS } from "../linalg/arrays.js";
 import type { Heap } from "../linalg/heap.js";
 import { PackedVector } from "../linalg/sparse-vector.js";
+import type { Changes } from "../model/changes.js";
 import type { Method } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { isTallAndDense } from "../model/shape.js";
 import { ActiveSet } from "./active-set.js";
 import type { Budget } from "./budget.js";
-import { facesHaveChanged } from "./changes.js";
 import { LocalImage } from "./local-image/local-image.js";
 import type { ShareScan } from "./local-image/shared-scan.js";
 import type { Path } from "./path.js";
@@ -15,7 +15,7 @@ import type { Network } from "./rules/neural/network.js";
 import { createApex, createClimber } from "./rules/rules.js";
 import { readActiveSet } from "./simplex/active-sets.js";
 import { readCombination, readDuals, readEdge, readPoint } from "./simplex/readout.js";
-import { Simplex } from "./simplex/simplex.js";
+import { Simplex, type SimplexOutcome } from "./simplex/simplex.js";
 import type { ApexStart } from "./start/apex/apex-start.js";
 import { Horizon } from "./start/horizon/horizon.js";
 
@@ -31,7 +31,24 @@ export interface SearchOptions {
 }
 
 /**
- * Takes the model from its changes to a claim: re-image, re-attach, climb. The simplex does it all for the `edge` rule;
+ * Who has the point, where the method has a climber. The simplex has it while `attaching`, and hands it over once it is on
+ * the surface. While `climbing`, the simplex is not told where it goes. A `dismissed` climber sits out until the model changes.
+ */
+type Stage = "attaching" | "climbing" | "dismissed";
+
+/** The model may grow or shrink by these factors before its scales and its local image are chosen anew. */
+const MOST_GROWTH = 3;
+const MOST_SHRINKAGE = 4;
+/** Added to a model's size, so that a tiny one is not set up again for each few names. */
+const LEAST_SIZE = 20;
+/**
+ * Checking the scales takes a few passes over the model, so it waits for reshaped rows: `least`, plus a share of the model's
+ * size. The share doubles with each check that finds nothing.
+ */
+const SCALE_CHECK = { least: 100, firstShare: 0.25, lastShare: 8 };
+
+/**
+ * Moves the point until it has a claim: re-attach, then climb. The simplex does it all for the `edge` rule;
  * for the others it hands the point over once it is on the surface. Vectors are by slot, in the user's units.
  */
 export class Search {
@@ -45,23 +62,16 @@ export class Search {
   networkSteps = 0;
 
   readonly horizon: Horizon;
+  climber: Climber | undefined = undefined;
 
   private readonly simplexHeap: Heap;
   private readonly apex: ApexStart | undefined;
-  private climber: Climber | undefined = undefined;
-  /** The climber has the point, and the simplex has not been told where it went. */
-  private climbing = false;
-  /** The simplex finishes this version of the model itself. */
-  private simplexOnly = false;
+  private stage: Stage = "attaching";
   /** The size for which the scales were chosen. */
   private scaledSize = 0;
-  /** Constraints that came, went or had their terms changed since the scales were last looked at. */
-  private structuralEdits = 0;
-  /** Looks at the scales since they were chosen. */
-  private calmLooks = 0;
-  /** Where to stand once the changes have been taken in. */
-  private nextSet: ActiveSet | undefined = undefined;
-  private senseSeen: Model["sense"];
+  /** Constraints that came, went or had their terms changed since the scales were last checked. */
+  private reshapedRows = 0;
+  private scaleCheckShare = SCALE_CHECK.firstShare;
 
   constructor(
     private readonly model: Model,
@@ -72,7 +82,6 @@ export class Search {
     this.simplexHeap = heap.branch();
     this.apex = createApex(options.method, model, heap, options.network);
     this.horizon = new Horizon(model);
-    this.senseSeen = model.sense;
     this.startAfresh(true);
   }
 
@@ -80,16 +89,15 @@ export class Search {
   startAfresh(scaled: boolean): void {
     const { model, options } = this;
     this.fit();
-    this.horizon.skip();
+    this.horizon.skip(true);
     const suited = this.suitsImage();
     this.simplexHeap.releaseAll();
     this.image = suited ? new LocalImage(model, options.shareScan, this.simplexHeap) : undefined;
     this.simplex = new Simplex(model, this.simplexHeap, this.image, scaled);
     this.climber = createClimber(options.method, model, this.simplexHeap, this.image, options.network);
-    this.climbing = false;
+    this.endClimb();
     this.scaledSize = this.size();
-    this.calmLooks = 0;
-    model.forgetChanges();
+    this.scaleCheckShare = SCALE_CHECK.firstShare;
   }
 
   /** With `feasible`, a climber takes the point exactly as it is. */
@@ -98,23 +106,21 @@ export class Search {
     this.simplex.standOn(ActiveSet.through(this.model, point));
     if (!feasible || !this.climber || this.model.softCount > 0) return;
     this.climber.standAt(point);
-    this.climbing = true;
+    this.stage = "climbing";
   }
 
-  /** Where it stands. It is valid for the model as it stands, whether or not the changes have been taken in. */
-  activeSet(): ActiveSet {
+  /** Where it stands. Slots that came or went in changes that it has not taken in are left unknown. */
+  activeSet(pending?: Changes): ActiveSet {
     this.fit();
-    if (this.nextSet) return this.nextSet;
-    if (this.climbing) return ActiveSet.through(this.model, this.readPoint());
+    if (this.stage === "climbing") return ActiveSet.through(this.model, this.readPoint());
     this.simplex.completeBasis();
-    return readActiveSet(this.simplex.vertex);
+    return readActiveSet(this.simplex.vertex, pending);
   }
 
-  /** Goes on from an active set of the model as it stands. */
   standOn(set: ActiveSet): void {
     this.apex?.noteStart();
-    this.nextSet = set;
-    if (!this.hasChanges()) this.takeNextSet();
+    this.simplex.standOn(set);
+    this.endClimb();
   }
 
   release(): void {
@@ -122,51 +128,55 @@ export class Search {
     this.simplexHeap.releaseAll();
   }
 
-  private handBack(): void {
-    if (this.climbing) this.simplex.standOn(ActiveSet.through(this.model, this.readPoint()));
-    this.climbing = false;
-  }
-
   /** Leaves the rest of this version of the model to the simplex. False if it had it already. */
   dismissClimber(): boolean {
-    if (!this.climber || this.simplexOnly) return false;
+    if (!this.climber || this.stage === "dismissed") return false;
     this.handBack();
-    this.simplexOnly = true;
+    this.stage = "dismissed";
     return true;
   }
 
-  /** Takes in the model's changes. False if a paused factorization has used up the budget first. */
-  catchUp(budget: Budget): boolean {
-    const { model } = this;
+  /** Makes room for the changes. If they move a face, the simplex gets the point back, as only it can re-attach. */
+  expectChanges(changes: Changes): void {
     this.fit();
-    if (!this.hasChanges()) return true;
-    this.simplexOnly = false;
-    this.apex?.noteChanges();
-    if (this.climbing && facesHaveChanged(model)) this.handBack();
-    if (this.needsNewSetup()) {
-      this.rescale();
-    } else {
-      this.image?.absorbChanges();
-      if (!this.absorbInSimplex(budget)) return false;
-      this.climber?.absorbChanges();
-      model.forgetChanges();
-      if (this.scalesHaveDrifted()) this.rescale();
-    }
-    this.senseSeen = model.sense;
-    this.takeNextSet();
-    return true;
+    this.apex?.absorbChanges(changes);
+    if (this.stage === "dismissed") this.stage = "attaching";
+    if (changes.movesFaces) this.handBack();
+  }
+
+  /** Scales, and the choice of a local image, go out of date when the model becomes a very different one. */
+  needsNewSetup(): boolean {
+    const size = this.size();
+    if (size > MOST_GROWTH * this.scaledSize || MOST_SHRINKAGE * size < this.scaledSize) return true;
+    return this.suitsImage() !== (this.image !== undefined);
+  }
+
+  noteReshapedRows(count: number): void {
+    this.reshapedRows += count;
+  }
+
+  scalesHaveDrifted(): boolean {
+    if (this.reshapedRows < SCALE_CHECK.least + this.size() * this.scaleCheckShare) return false;
+    this.reshapedRows = 0;
+    this.scaleCheckShare = Math.min(2 * this.scaleCheckShare, SCALE_CHECK.lastShare);
+    return this.simplex.vertex.lp.hasDrifted();
+  }
+
+  /** Scales anew, and goes on from an active set. */
+  setUpAgain(set: ActiveSet): void {
+    this.startAfresh(true);
+    this.standOn(set);
   }
 
   run(budget: Budget, path?: Path): Claim {
     const { simplex, climber } = this;
     const visit = path && ((): void => path.visit(this.readPoint()));
-    if (this.apex) return this.apex.walk(simplex, budget, visit) as Claim;
-    if (!climber || this.simplexOnly || this.model.softCount > 0) return simplex.walk(budget, true, visit) as Claim;
-    if (!this.climbing) {
+    if (!climber || this.stage === "dismissed" || this.model.softCount > 0) return this.walk(budget, visit) as Claim;
+    if (this.stage === "attaching") {
       const outcome = simplex.walk(budget, false);
       if (outcome !== "attached") return outcome;
       climber.standAt(this.readPoint());
-      this.climbing = true;
+      this.stage = "climbing";
     }
     visit?.();
     const outcome = climber.climb(budget, visit);
@@ -178,18 +188,19 @@ export class Search {
 
   /** False if the budget ends first. */
   prepare(budget: Budget): boolean {
-    return this.climbing || this.simplex.prepare(budget);
+    return this.stage === "climbing" || this.simplex.prepare(budget);
   }
 
   readPoint(): Float64Array {
-    if (this.climbing && this.climber) this.point.set(this.climber.point.subarray(0, this.model.variables.slotCount));
+    if (this.stage === "climbing" && this.climber)
+      this.point.set(this.climber.point.subarray(0, this.model.variables.slotCount));
     else readPoint(this.simplex.vertex, this.point);
     return this.point;
   }
 
   readDuals(): PackedVector {
     const { multipliers, climber } = this;
-    if (!this.climbing || !climber) {
+    if (this.stage !== "climbing" || !climber) {
       readDuals(this.simplex.vertex, multipliers);
       return multipliers;
     }
@@ -210,7 +221,7 @@ export class Search {
 
   readRay(noise: number): Float64Array {
     const { vertex, primal } = this.simplex;
-    if (this.climbing && this.climber) {
+    if (this.stage === "climbing" && this.climber) {
       const { ray } = this.climber;
       for (let j = 0; j < this.model.variables.slotCount; j++) this.ray[j] = Math.abs(ray[j]) > noise ? ray[j] : 0;
     } else {
@@ -219,36 +230,29 @@ export class Search {
     return this.ray;
   }
 
-  private hasChanges(): boolean {
-    const { variables, constraints, sense } = this.model;
-    return variables.changedCount + constraints.changedCount > 0 || sense !== this.senseSeen;
+  /** Simplex steps to the end. Where the apex method applies, they pause now and then, in case it has a better start to offer. */
+  private walk(budget: Budget, visit?: () => void): SimplexOutcome {
+    const { simplex, apex } = this;
+    if (!apex) return simplex.walk(budget, true, visit);
+    for (;;) {
+      if (!apex.offerStart(simplex, budget)) return "paused";
+      const { stepsUntilOffer } = apex;
+      const before = budget.steps;
+      budget.pauseAt = before + stepsUntilOffer;
+      const outcome = simplex.walk(budget, true, visit);
+      budget.pauseAt = Infinity;
+      apex.noteSteps(budget.steps - before, outcome !== "paused");
+      if (outcome !== "paused" || stepsUntilOffer === Infinity || budget.spent()) return outcome;
+    }
   }
 
-  /** False if the budget ends first. */
-  private absorbInSimplex(budget: Budget): boolean {
-    const { simplex, horizon } = this;
-    // With a local image the simplex holds too few of the constraints to hand their places on.
-    const mayCarry = !this.nextSet && !this.image && !this.climber;
-    if (!(mayCarry && horizon.isWatching ? simplex.settleWithin(budget) : simplex.finishFactoring(budget)))
-      return false;
-    if (!mayCarry) horizon.skip();
-    const transfer = mayCarry ? horizon.follow(simplex.vertex, simplex.stepsToOptimum) : undefined;
-    this.structuralEdits += simplex.absorbChanges(transfer);
-    return true;
+  private handBack(): void {
+    if (this.stage === "climbing") this.simplex.standOn(ActiveSet.through(this.model, this.readPoint()));
+    this.endClimb();
   }
 
-  private takeNextSet(): void {
-    if (!this.nextSet) return;
-    this.simplex.standOn(this.nextSet);
-    this.climbing = false;
-    this.nextSet = undefined;
-  }
-
-  /** Scales, and the choice of a local image, go out of date when the model becomes a very different one. */
-  private needsNewSetup(): boolean {
-    const size = this.size();
-    if (size > 3 * this.scaledSize || 4 * size < this.scaledSize) return true;
-    return this.suitsImage() !== (this.image !== undefined);
+  private endClimb(): void {
+    if (this.stage === "climbing") this.stage = "attaching";
   }
 
   /** Every soft constraint that is missed needs a row, so an image saves little where there are many. */
@@ -258,23 +262,8 @@ export class Search {
     return fewMisses && isTallAndDense(model, this.image !== undefined);
   }
 
-  /** Looking costs a few passes over the model, so it waits for edits in proportion, and longer while nothing drifts. */
-  private scalesHaveDrifted(): boolean {
-    if (this.structuralEdits < 100 + this.size() * 2 ** Math.min(this.calmLooks - 2, 3)) return false;
-    this.structuralEdits = 0;
-    this.calmLooks++;
-    return this.simplex.vertex.lp.hasDrifted();
-  }
-
-  /** Scales anew and goes on from the same point. */
-  private rescale(): void {
-    const set = this.activeSet();
-    this.startAfresh(true);
-    this.standOn(set);
-  }
-
   private size(): number {
-    return 20 + this.model.matrix.entryCount + this.model.variables.count + this.model.constraints.count;
+    return LEAST_SIZE + this.model.matrix.entryCount + this.model.variables.count + this.model.constraints.count;
   }
 
   private fit(): void {

@@ -17,7 +17,7 @@ import {
   startingPoint,
 } from "./options.js";
 import { guardFaceSize } from "./rules/face/limit.js";
-import type { RefactorReason } from "./simplex/basis.js";
+import type { RefactorReason } from "./simplex/invalidation.js";
 import type { Solution } from "./solution.js";
 import { activeSetOf, checkState, type SolverState, stateOf } from "./state.js";
 
@@ -163,10 +163,11 @@ export class Solver<V extends string = string, C extends string = string> {
   /** The result that an update would have. The model, `seq` and the point stay as they are, and the result has that `seq`. */
   whatIf(update: UpdateOf<V, C>, options: SolveOptions = NO_OPTIONS): WhatIfResult<V, C> {
     checkSolveOptions(options);
-    const { engine, model, budget, seq } = this;
+    const { model, budget, seq } = this;
+    const { linear } = this.engine;
     budget.open(Infinity, Infinity);
-    engine.catchUp(budget);
-    const before = engine.search.activeSet();
+    linear.catchUp(budget);
+    const before = linear.activeSet();
     // A name that is removed comes back in another slot.
     const named = (update as UpdateMessage)?.remove === undefined ? undefined : stateOf(model, before);
     const undo = model.applyUndoably(update as UpdateMessage, this.guard);
@@ -177,7 +178,8 @@ export class Solver<V extends string = string, C extends string = string> {
       return Object.assign(this.solve(options), { seq, variableNames, constraintNames });
     } finally {
       undo();
-      engine.search.standOn(named ? activeSetOf(model, named) : before);
+      linear.standOn(named ? activeSetOf(model, named) : before);
+      // The way back is paid for here, and not by the next update.
       this.prepare();
     }
   }
@@ -190,21 +192,21 @@ export class Solver<V extends string = string, C extends string = string> {
     checkSolveOptions(options);
     const { budget, engine } = this;
     budget.open(options.budgetMs ?? Infinity, Infinity);
-    return engine.catchUp(budget) ? !engine.prepare(budget) : budget.late();
+    return engine.linear.prepare(budget);
   }
 
   /** The active set by name, with the point. */
   getState(): SolverState {
-    const { search } = this.engine;
+    const { linear, search } = this.engine;
     const { carry } = search.horizon;
-    return { ...stateOf(this.model, search.activeSet()), ...(carry && { carry }) };
+    return { ...stateOf(this.model, linear.activeSet()), ...(carry && { carry }) };
   }
 
   /** Goes on from a state of this model or a similar one. It is only a start: names may be missing or unknown. */
   setState(state: SolverState): void {
     checkState(state);
-    const { search } = this.engine;
-    search.standOn(activeSetOf(this.model, state));
+    const { linear, search } = this.engine;
+    linear.standOn(activeSetOf(this.model, state));
     search.horizon.carry = state.carry;
   }
 

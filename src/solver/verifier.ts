@@ -1,5 +1,6 @@
 import type { Heap } from "../linalg/heap.js";
 import type { PreciseKernel } from "../linalg/precise-kernel.js";
+import type { Changes } from "../model/changes.js";
 import type { NameSet, Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import type { Budget } from "./budget.js";
@@ -52,20 +53,33 @@ export class Verifier {
     this.crossedConstraints = new CrossedBounds(model.constraints);
   }
 
-  /** Call when the model has changed, before the search sees the change marks. */
-  absorbChanges(): void {
-    this.duality.absorbChanges();
-    this.feasibility.absorbChanges();
+  absorbChanges(changes: Changes): void {
+    this.duality.absorbChanges(changes);
+    this.feasibility.absorbChanges(changes);
+    this.crossedVariables.absorbChanges(changes.variables);
+    this.crossedConstraints.absorbChanges(changes.constraints);
     this.recovery.reset();
+  }
+
+  /** A variable or a constraint whose min is above its max, which is a conflict on its own. */
+  crossedBounds(): NameSet | undefined {
+    const variable = this.crossedVariables.find();
+    const constraint = this.crossedConstraints.find();
+    if (variable !== undefined) return { constraints: [], variables: [variable] };
+    return constraint === undefined ? undefined : { constraints: [constraint], variables: [] };
+  }
+
+  /** For a search that has not taken in the changes: bounds are crossed, or the budget has ended. */
+  answerWithoutSearch(budget: Budget): Status {
+    this.bound = this.violations = undefined;
+    this.conflict = this.crossedBounds();
+    return this.conflict ? "infeasible" : this.answerAtDeadline(budget, false);
   }
 
   /** With `needsBasis`, an optimum is always one that the simplex stands on. */
   decide(budget: Budget, path?: Path, needsBasis = false): Status {
     const { search } = this;
-    this.bound = this.violations = undefined;
-    this.conflict = this.findCrossedBounds();
-    if (this.conflict) return "infeasible";
-    if (!search.catchUp(budget)) return this.answerAtDeadline(budget, false);
+    this.bound = this.violations = this.conflict = undefined;
     for (;;) {
       const claim = search.run(budget, path);
       if (claim === "paused") return this.answerAtDeadline(budget, true);
@@ -79,20 +93,8 @@ export class Verifier {
     }
   }
 
-  /** Takes in changes that no call of `decide` has seen yet. False if the budget ends first. */
-  catchUp(budget: Budget): boolean {
-    return !this.findCrossedBounds() && this.search.catchUp(budget);
-  }
-
   private get noiseLevels(): number[] {
     return this.recovery.isRefining ? NOISE_LEVELS.refined : NOISE_LEVELS.rough;
-  }
-
-  private findCrossedBounds(): NameSet | undefined {
-    const variable = this.crossedVariables.find();
-    const constraint = this.crossedConstraints.find();
-    if (variable !== undefined) return { constraints: [], variables: [variable] };
-    return constraint === undefined ? undefined : { constraints: [constraint], variables: [] };
   }
 
   private provesInfeasible(): boolean {
@@ -149,14 +151,10 @@ export class Verifier {
   /** The best that can be proved when the budget ends. `current` says that the multipliers are for this model. */
   private answerAtDeadline(budget: Budget, current: boolean): Status {
     if (budget.isSlice) return "searching";
-    const { search, model, duality, feasibility } = this;
+    const { search, duality } = this;
     const point = search.readPoint();
     this.violations = undefined;
-    const feasible =
-      this.fallback.improve(point, search.image) &&
-      (feasibility.largestValueOf(point) < HUGE_VALUE || !roundingHidesRow(model, point)) &&
-      // The fallback may have looked at another point last.
-      (model.softCount === 0 || feasibility.holds(point, STRICT));
+    const feasible = this.fallback.find(point, search.image);
     if (feasible) {
       this.evaluate(point);
       this.fallback.remember(point);

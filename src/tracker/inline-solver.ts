@@ -1,4 +1,4 @@
-import type { Change, SolverLink, Stamp } from "./solver-link.js";
+import type { SolverLink, Stamp } from "./solver-link.js";
 import { SolverTask } from "./solver-task.js";
 
 const LIGHT_MS = 0.25;
@@ -7,7 +7,7 @@ const LIGHT_MS = 0.25;
 export class InlineSolver extends SolverTask implements SolverLink {
   readonly backlog = 0;
 
-  follow(_change: Change, stamp: Stamp): void {
+  follow(stamp: Stamp): void {
     this.changed(stamp);
   }
 

@@ -1,10 +1,9 @@
 import { type Field, isFinal } from "../model/messages.js";
 import type { Model } from "../model/model.js";
-import { penaltiesAt } from "../solver/proof/point-check.js";
+import { LastPoint, type PointAnswer } from "../solver/fallback/last-point.js";
 import type { Solution } from "../solver/solution.js";
 import { isComplete } from "../wire/result-filter.js";
 import type { NamedResult } from "../wire/result-json.js";
-import { LastPoint } from "./last-point.js";
 import { joinSlices } from "./slices.js";
 import type { Answer, Stamp } from "./solver-link.js";
 import type { Timer } from "./timer.js";
@@ -51,7 +50,7 @@ export class ResultGate {
   private withheld: Solution | undefined = undefined;
 
   constructor(private readonly setup: GateSetup) {
-    const answerLate = () => this.answerFrom(this.lastPoint.feasibleIn(this.model));
+    const answerLate = () => this.answerFrom(this.lastPoint.answerFor(this.model));
     this.watchdog = new Watchdog(setup.budgetMs ?? Infinity, setup.timer, setup.poll, answerLate);
   }
 
@@ -75,7 +74,7 @@ export class ResultGate {
     if (this.withheld?.seq === seq) joinSlices(this.withheld, solution);
     this.withheld = seq < publishedSeq || (seq === publishedSeq && !this.improves(solution)) ? solution : undefined;
     if (this.withheld) return;
-    const point = status === "searching" ? this.lastPoint.feasibleIn(this.model) : undefined;
+    const point = status === "searching" ? this.lastPoint.answerFor(this.model) : undefined;
     if (point) this.answerFrom(point, solution);
     else {
       // An answer that comes again with more fields keeps the steps and the latency of the first.
@@ -105,21 +104,12 @@ export class ResultGate {
     return seq === this.newest.seq && (gain > 0 || (gain === 0 && bound !== published.bound));
   }
 
-  /** Answers the newest `seq` without the solver, with a feasible point by slot if there is one. */
-  private answerFrom(point: Float64Array | undefined, { steps, solveMs } = { steps: 0, solveMs: 0 }): void {
+  /** Answers the newest `seq` without the solver, with a feasible point if there is one. */
+  private answerFrom(point: PointAnswer | undefined, { steps, solveMs } = { steps: 0, solveMs: 0 }): void {
     const { model, newest } = this;
     const { variables, constraints, t } = model;
-    const solution: Solution = { type: "result", seq: newest.seq, t, status: "searching", steps, solveMs };
-    if (point) {
-      solution.status = "feasible";
-      solution.x = variables.inOrder(point);
-      solution.objective = model.objectiveAt(point);
-      if (model.softCount > 0) {
-        const { amount, violations } = penaltiesAt(model, point);
-        solution.objective += amount;
-        solution.violations = violations;
-      }
-    }
+    const status = point ? "feasible" : "searching";
+    const solution: Solution = { type: "result", seq: newest.seq, t, status, steps, solveMs, ...point };
     const latencyMs = this.setup.timer.now() - newest.arrivedAt;
     this.publish({ solution, variableNames: variables.names, constraintNames: constraints.names, latencyMs });
   }

@@ -86,7 +86,6 @@ export type Report =
 export interface SolverLink {
   /** Roughly, the bytes of edits that the solver has not yet taken in. */
   readonly backlog: number;
-  follow(change: Change, stamp: Stamp): void;
   request(request: Request): void;
   /** Delivers the reports that are waiting, without going round the event loop. */
   poll(): void;

@@ -90,14 +90,16 @@ export class Supervisor {
   follow(change: Change, stamp: Stamp): void {
     const { link, model } = this;
     this.newest = stamp;
-    link?.follow(change, stamp);
     if (link instanceof InlineSolver) {
-      // The solver needs the model's marks, so the last point cannot have them.
+      // The solver owns the model's changes, and takes them at its next turn.
+      link.follow(stamp);
       this.gate.lastPoint.noteUnknownChanges(stamp.seq);
       if (!this.policy.mayStay(model, this.options)) this.moveOut(link);
       return;
     }
-    this.gate.lastPoint.noteMarkedChanges(model, stamp.seq);
+    const changes = model.takeChanges();
+    link?.follow(change, changes, stamp);
+    this.gate.lastPoint.noteChanges(changes, stamp.seq);
     if (link) return;
     if (!("update" in change)) this.restart();
     else this.cancelRest ??= this.threads.inline.timer.after(this.restMs, () => this.restart());
@@ -149,7 +151,7 @@ export class Supervisor {
       });
     }
     this.link?.open(this.model, opening);
-    if (!inline) this.model.forgetChanges();
+    if (!inline) this.model.takeChanges();
     this.owesOutputs = false;
     this.events.onDrain();
   }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Change } from "../../src/model/catalog.js";
+import { Change } from "../../src/model/changes.js";
 import { Model } from "../../src/model/model.js";
 import { Random } from "../../src/scenarios/random.js";
 import { RandomEdits, SHAPES } from "../support/random-edits.js";
@@ -38,7 +38,8 @@ test("only what differs is marked, and the names stay the same array while their
     sense: "max",
     offset: 0,
   });
-  expect([model.variables.changedCount, model.constraints.changes[0]]).toEqual([0, Change.bounds]);
+  const changes = model.takeChanges();
+  expect([changes.variables.count, changes.constraints.marks[0]]).toEqual([0, Change.bounds]);
   expect(model.variables.names).toBe(names);
 });
 

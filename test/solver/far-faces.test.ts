@@ -55,8 +55,7 @@ test.each([0, 4])("clearances tell what a check of every row does, in units up t
       }
       if (round % 3 === 0) feasibility.prepare();
       model.apply(inOtherUnits(edits.next(), span, seed));
-      feasibility.absorbChanges();
-      model.forgetChanges();
+      feasibility.absorbChanges(model.takeChanges());
       moveTo((j) => point[j]);
       expect(feasibility.holds(point, STRICT)).toBe(everyRowHolds());
     }

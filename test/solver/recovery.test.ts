@@ -23,7 +23,7 @@ test.each([
   ],
   ["a point of NaN", ({ x }) => x.fill(Number.NaN)],
   ["wrong multipliers", ({ reduced }) => reduced.fill(0)],
-  ["a wrong copy of the matrix", ({ lp, basis }) => lp.matrix.columns.value.fill(1) && basis.invalidate("recovery")],
+  ["a wrong copy of the matrix", ({ lp, basis }) => lp.matrix.columns.value.fill(1) && basis.refactorFor("recovery")],
 ])("%s is caught by the proof, mended and counted", (_, corrupt) => {
   const { status, objective, recoveries } = corrupted(corrupt);
   expect(status).toBe("optimal");

@@ -2,11 +2,13 @@
  * Importing this module, before any solver is made, turns on the development build of the kernels. Every array of a heap
  * is then followed by a gap of poisoned memory, a released array is poisoned for good, and every load and store of a
  * kernel first looks for the poison. A kernel that leaves its arrays stops with `RuntimeError: unreachable`.
+ * The invariants of the model and the basis are asserted after each solve.
  */
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { KERNELS } from "#kernels";
 import { Blocks } from "../../src/linalg/blocks.js";
+import "./invariants.js";
 
 /** A NaN that no computation gives. */
 const POISON = 0x7ff4dead7ff4beefn;

@@ -43,7 +43,6 @@ export class Problem {
       const looks = new Looks(model, weights, heap);
       const { faces } = looks;
       toEnd(looks.load());
-      faces.loadObjective();
       const noise = 1e-9 * model.variables.cost.reduce((largest, cost) => Math.max(largest, Math.abs(cost)), 0);
       const active = Array.from(faces.slots).flatMap((slot, face) => {
         const isConstraint = face < faces.constraintCount;

@@ -1,5 +1,6 @@
 import type { Heap } from "../../linalg/heap.js";
-import { type Catalog, Change } from "../../model/catalog.js";
+import type { Catalog } from "../../model/catalog.js";
+import { Change, type Changes, type SlotChanges } from "../../model/changes.js";
 import { byName } from "../../model/checks.js";
 import type { ConstraintSpec, VariableSpec } from "../../model/messages.js";
 import { Model } from "../../model/model.js";
@@ -24,11 +25,11 @@ class Backlog {
     for (let k = 0; k < catalog.count; k++) this.changes.set(catalog.order[k], Change.identity);
   }
 
-  absorbChanges(): void {
-    const { changes, changedSlots, changedCount, nameAt } = this.catalog;
-    for (let k = 0; k < changedCount; k++) {
-      const slot = changedSlots[k];
-      const change = changes[slot] & this.relevant;
+  absorbChanges({ marks, slots, count }: SlotChanges): void {
+    const { nameAt } = this.catalog;
+    for (let k = 0; k < count; k++) {
+      const slot = slots[k];
+      const change = marks[slot] & this.relevant;
       const copied = this.copiedAs[slot];
       if (change & Change.identity && copied !== undefined) {
         this.removed.push(copied);
@@ -76,10 +77,9 @@ export class ElasticModel {
     this.constraints = new Backlog(source.constraints, Change.identity | Change.bounds | Change.cost | Change.terms);
   }
 
-  /** Reads the source's change marks. */
-  absorbChanges(): void {
-    this.variables.absorbChanges();
-    this.constraints.absorbChanges();
+  absorbChanges(changes: Changes): void {
+    this.variables.absorbChanges(changes.variables);
+    this.constraints.absorbChanges(changes.constraints);
   }
 
   /** Copies what has changed, and at least one slice of it. False if the budget ends first. */

@@ -2,6 +2,7 @@
  * Sensitivity ranges of an optimal basis (Chvátal, Linear Programming, chapter 10). A cost may move until some reduced
  * cost changes its sign, and a binding bound until some basic value meets a bound. Each takes one solve.
  */
+import { assert } from "../../model/assert.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { Interval, Ranges } from "../../model/messages.js";
 import type { Positions } from "../options.js";
@@ -12,9 +13,9 @@ import { AT_MAX, AT_MIN, IMMOBILE, SUPERBASIC, type Vertex } from "../simplex/ve
 /** An entry of the tableau below this, in scaled units, is rounding noise and ends no range. */
 const NOISE = 1e-11;
 
-/** The simplex must stand on the optimum that `search.point` holds. */
 export function rangesAt(search: Search, chosen: Positions = {}): Ranges {
-  const { vertex } = search.simplex;
+  const { vertex, stepsToOptimum } = search.simplex;
+  assert(stepsToOptimum !== undefined, "ranges are those of an optimal basis");
   const { variables, constraints } = vertex.lp.model;
   return {
     costs: namedRanges(variables, chosen.variables, (slot) => costRange(vertex, slot)),

@@ -1,12 +1,12 @@
 import type { Heap } from "../../linalg/heap.js";
+import type { Changes } from "../../model/changes.js";
 import type { Shortfall } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import type { Budget } from "../budget.js";
+import { LinearSolver } from "../linear-solver.js";
 import { rowMiss } from "../proof/point-check.js";
 import { LEAST_VIOLATION } from "../proof/tolerances.js";
-import { Search } from "../search.js";
 import { activeSetOf, stateOf } from "../state.js";
-import { Verifier } from "../verifier.js";
 import { ElasticModel } from "./elastic-model.js";
 
 /**
@@ -15,25 +15,24 @@ import { ElasticModel } from "./elastic-model.js";
  */
 export class ShortfallTracker {
   private readonly elastic: ElasticModel;
-  private solver: { search: Search; verifier: Verifier } | undefined = undefined;
-  private revisionSeen = -1;
+  private solver: LinearSolver | undefined = undefined;
+  private readonly model: Model;
   /** The model has been infeasible ever since the elastic search was last put on the model's active set. */
   private inSpell = false;
 
   constructor(
-    private readonly model: Model,
-    private readonly modelSearch: Search,
+    private readonly source: LinearSolver,
     private readonly heap: Heap,
   ) {
-    this.elastic = new ElasticModel(model, heap);
+    this.model = source.model;
+    this.elastic = new ElasticModel(source.model, heap);
   }
 
-  /** Reads the model's change marks. */
-  absorbChanges(): void {
-    this.elastic.absorbChanges();
+  absorbChanges(changes: Changes): void {
+    this.elastic.absorbChanges(changes);
   }
 
-  /** Call when the model has been found feasible. The next spell starts from where the model's search then stands. */
+  /** The model is feasible again, so the next spell starts from where the model's search then stands. */
   endSpell(): void {
     this.inSpell = false;
   }
@@ -44,17 +43,14 @@ export class ShortfallTracker {
     const { model } = elastic;
     if (!elastic.catchUp(budget)) return undefined;
     if (!this.solver) {
-      const search = new Search(model, heap, { method: "edge", fewMisses: true });
-      this.solver = { search, verifier: new Verifier(model, heap, search) };
+      this.solver = new LinearSolver(model, heap, { method: "edge", fewMisses: true });
       if (budget.late()) return undefined;
     }
-    const { search, verifier } = this.solver;
-    if (model.revision !== this.revisionSeen) verifier.absorbChanges();
-    this.revisionSeen = model.revision;
-    if (!this.inSpell) search.standOn(activeSetOf(model, stateOf(this.model, this.modelSearch.activeSet())));
+    const { solver } = this;
+    if (!this.inSpell) solver.standOn(activeSetOf(model, stateOf(this.model, this.source.activeSet())));
     this.inSpell = true;
-    if (verifier.decide(budget) !== "optimal") return undefined;
-    return this.report(search.point, Object.keys(verifier.violations ?? {}));
+    if (solver.solve(budget) !== "optimal") return undefined;
+    return this.report(solver.search.point, Object.keys(solver.verifier.violations ?? {}));
   }
 
   /** In the terms of the model itself. `missed` are the constraints that the elastic copy's point misses. */

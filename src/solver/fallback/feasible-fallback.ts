@@ -4,7 +4,7 @@ import type { Model } from "../../model/model.js";
 import type { LocalImage } from "../local-image/local-image.js";
 import type { Feasibility } from "../proof/feasibility.js";
 import { penaltiesAt } from "../proof/point-check.js";
-import { STRICT } from "../proof/tolerances.js";
+import { isCredible, LATE } from "./late-point.js";
 import { Repair } from "./repair.js";
 
 /** Every so many answers, the average moves this share of the way to the newest. */
@@ -42,14 +42,21 @@ export class FeasibleFallback {
   }
 
   /** Replaces `point` by the best feasible point to be had at once, which may be itself. False if there is none. */
-  improve(point: Float64Array, image: LocalImage | undefined): boolean {
+  find(point: Float64Array, image: LocalImage | undefined): boolean {
+    const { model, feasibility } = this;
+    if (!this.improve(point, image) || !isCredible(model, point, feasibility.largestValueOf(point))) return false;
+    // Penalties are read from the last point that was checked, which may have been another.
+    return model.softCount === 0 || feasibility.holds(point, LATE);
+  }
+
+  private improve(point: Float64Array, image: LocalImage | undefined): boolean {
     const { model, feasibility } = this;
     this.fit(point.length);
     const { candidate } = this;
     const gain = (to: Float64Array): number => this.merit(to) - this.merit(point);
-    if (feasibility.holds(point, STRICT)) {
+    if (feasibility.holds(point, LATE)) {
       this.clamp(this.last, candidate);
-      if (this.remembered > 0 && gain(candidate) > 0 && feasibility.holds(candidate, STRICT)) point.set(candidate);
+      if (this.remembered > 0 && gain(candidate) > 0 && feasibility.holds(candidate, LATE)) point.set(candidate);
       return true;
     }
 
@@ -63,7 +70,7 @@ export class FeasibleFallback {
       const share = this.feasibleShare(activities(candidate), gain(candidate) > 0);
       if (share < 0) continue;
       if (share < 1) for (let j = 0; j < point.length; j++) candidate[j] = point[j] + share * (candidate[j] - point[j]);
-      if (!feasibility.holds(candidate, STRICT)) continue;
+      if (!feasibility.holds(candidate, LATE)) continue;
       point.set(candidate);
       return true;
     }
@@ -88,7 +95,7 @@ export class FeasibleFallback {
       if (penalty[row] > 0) continue;
       const here = fromPoint[row];
       const there = fromAnchor[row];
-      const near = 0.1 * STRICT.tolerance * Math.max(1, Math.abs(there));
+      const near = 0.1 * LATE.tolerance * Math.max(1, Math.abs(there));
       const hereBeyond = here < min[row] - near ? min[row] : here > max[row] + near ? max[row] : here;
       const thereBeyond = there < min[row] - near ? min[row] : there > max[row] + near ? max[row] : there;
       if (hereBeyond === here && thereBeyond === there) continue;

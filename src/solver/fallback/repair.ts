@@ -2,8 +2,9 @@ import { NO_FLOATS } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import type { At } from "../../linalg/sparse-kernel.js";
 import type { Model } from "../../model/model.js";
+import { BackOff } from "../back-off.js";
 import type { Feasibility } from "../proof/feasibility.js";
-import { STRICT } from "../proof/tolerances.js";
+import { LATE } from "./late-point.js";
 
 /** Many models cannot be repaired, so each failure in a row doubles the calls that are sat out, up to this. */
 const LONGEST_PAUSE = 256;
@@ -27,8 +28,7 @@ export class Repair {
   private workspace = NO_FLOATS;
   /** Of the matrix that the plan was made for. Unset when a new plan is due. */
   private planRevision: number | undefined = undefined;
-  private pause = 0;
-  private pauseLeft = 0;
+  private readonly backOff = new BackOff(LONGEST_PAUSE);
 
   constructor(
     private readonly model: Model,
@@ -40,18 +40,17 @@ export class Repair {
 
   /** Moves a point that is on the heap and within the variables' bounds, and says whether it is then feasible. */
   mend(point: Float64Array): boolean {
-    if (this.pauseLeft-- > 0) return false;
+    if (this.backOff.skips()) return false;
     const { kernel } = this;
     if (this.planRevision !== this.model.matrix.revision) this.makePlan();
     kernel.followPlan(point.byteOffset);
-    if (this.feasibility.holds(point, STRICT)) {
-      this.pause = 0;
+    if (this.feasibility.holds(point, LATE)) {
+      this.backOff.reset();
       return true;
     }
     // Bounds shape a plan too, but they change all the time and seldom matter.
-    if (this.pause === LONGEST_PAUSE) this.planRevision = undefined;
-    this.pauseLeft = this.pause;
-    this.pause = Math.min(LONGEST_PAUSE, 2 * this.pause + 1);
+    if (this.backOff.isAtLongest) this.planRevision = undefined;
+    this.backOff.fail();
     return false;
   }
 

@@ -1,4 +1,5 @@
 import { Heap } from "../../linalg/heap.js";
+import type { Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import { DenseFaces } from "./dense-faces.js";
 import { NearFaces } from "./near-faces.js";
@@ -19,7 +20,7 @@ export interface HeldFaces {
  * faces, and scans them all only when the point leaves their ball. Vectors are indexed by slot.
  */
 export class LocalImage {
-  /** After `firstHit`: the step at which it is hit. */
+  /** The step at which the last `firstHit` is hit. */
   hitStep = 0;
   /** That of the `firstHit` under way. */
   private noise = NOISE;
@@ -49,25 +50,24 @@ export class LocalImage {
     return this.near.count;
   }
 
-  /** After `findOutside`: the faces that the point is beyond, however slightly. */
+  /** The faces that the point of the last `findOutside` is beyond, however slightly. */
   get outside(): Int32Array {
     return this.near.found;
   }
 
-  /** After `findOutside` or `rowsWithin`: the distance from one of those faces, negative beyond it. */
+  /** The distance from a face that was last found, negative beyond it. */
   distanceFrom(row: number): number {
     return this.near.faces.scan.out[row];
   }
 
-  /** Reads the model's change marks. Reading the same marks again does no harm. */
-  absorbChanges(): void {
+  absorbChanges(changes: Changes): void {
     const { near } = this;
-    if (near.faces.fitsModel) near.absorbChanges();
+    if (near.faces.fitsModel) near.absorbChanges(changes);
     else {
       near.faces.release();
       this.copyFaces();
     }
-    if (near.radius < 0 || this.model.constraints.changedCount > 0) this.outsideCount = -1;
+    if (near.radius < 0 || changes.constraints.count > 0) this.outsideCount = -1;
   }
 
   /** Finds every face that the point is beyond, and returns how many. They are in `outside`. */

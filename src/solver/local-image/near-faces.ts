@@ -1,6 +1,6 @@
 import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import { newRecord } from "../../linalg/record.js";
-import { Change } from "../../model/catalog.js";
+import { Change, type Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import type { DenseFaces } from "./dense-faces.js";
 import { ScanAhead } from "./scan-ahead.js";
@@ -59,22 +59,21 @@ export class NearFaces {
     this.wanted = model.constraints.count / 16;
   }
 
-  /** Reads the model's change marks. A changed face is measured on its own. */
-  absorbChanges(): void {
+  /** A changed face is measured on its own. */
+  absorbChanges({ variables, constraints }: Changes): void {
     const { faces, placeOf } = this;
-    const { variables, constraints } = this.model;
-    for (let k = 0; k < variables.changedCount; k++) {
-      const column = variables.changedSlots[k];
-      if (!(variables.changes[column] & Change.identity)) continue;
+    for (let k = 0; k < variables.count; k++) {
+      const column = variables.slots[k];
+      if (!(variables.marks[column] & Change.identity)) continue;
       // A scan in progress is of the old columns. Taking it ends it.
       this.ahead.take();
       faces.clearColumn(column);
       this.radius = -1;
     }
-    if (constraints.changedCount > 0) faces.load(this.centre);
-    for (let k = 0; k < constraints.changedCount; k++) {
-      const row = constraints.changedSlots[k];
-      if (constraints.changes[row] === Change.bounds) faces.copyLimits(row);
+    if (constraints.count > 0) faces.load(this.centre);
+    for (let k = 0; k < constraints.count; k++) {
+      const row = constraints.slots[k];
+      if (constraints.marks[row] === Change.bounds) faces.copyLimits(row);
       else faces.copyRow(row);
       this.ahead.noteChange(row);
       if (this.radius < 0 || (placeOf[row] === 0 && faces.measureOne(row) > this.radius)) continue;

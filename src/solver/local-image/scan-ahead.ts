@@ -1,3 +1,4 @@
+import { BackOff } from "../back-off.js";
 import type { DenseFaces, Scan } from "./dense-faces.js";
 import type { OfferedScan } from "./shared-scan.js";
 
@@ -10,9 +11,8 @@ export class ScanAhead {
   private scan: Scan | undefined = undefined;
   /** Faces that have changed since the offer, and that a helper may have read before or during the change. */
   private readonly changed = new Set<number>();
-  /** Balls to go through before the next offer, and how many after the next time that the helpers are late. */
-  private paused = 0;
-  private nextPause = 0;
+  /** Counts balls, after offers that the helpers were late with. */
+  private readonly backOff = new BackOff(LONGEST_PAUSE, 3);
 
   constructor(private readonly faces: DenseFaces) {}
 
@@ -27,7 +27,7 @@ export class ScanAhead {
   /** Does nothing if there are no other threads, or if they have lately been of no help. */
   offer(point: Float64Array): void {
     const { faces } = this;
-    if (this.offered || this.paused > 0 || !faces.isShared) return;
+    if (this.offered || this.backOff.isPaused || !faces.isShared) return;
     this.scan ??= faces.newScan();
     faces.load(point, this.scan);
     this.offered = faces.offerMeasuring(this.scan);
@@ -39,15 +39,15 @@ export class ScanAhead {
 
   /** This thread has had to scan for itself. */
   noteOwnScan(): void {
-    if (this.paused > 0) this.paused--;
+    this.backOff.skips();
   }
 
   /** Finishes the offered scan and makes it the faces' own. False if there is none, or its helper has died. */
   take(): boolean {
     const { faces, offered, scan } = this;
     if (!offered || !scan) return false;
-    this.paused = offered.isFinished ? 0 : this.nextPause;
-    this.nextPause = offered.isFinished ? 0 : Math.min(2 * this.nextPause + 2, LONGEST_PAUSE);
+    if (offered.isFinished) this.backOff.reset();
+    else this.backOff.fail();
     const isWhole = offered.finish(faces.kernel.measure);
     this.offered = undefined;
     this.scan = isWhole ? faces.scan : undefined;

@@ -2,7 +2,7 @@ import { NO_FLOATS, NO_INTS, NO_SINGLES } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import { newRecord } from "../../linalg/record.js";
 import type { At } from "../../linalg/sparse-kernel.js";
-import { Change } from "../../model/catalog.js";
+import { Change, type Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import { modelRecord, type ProofKernel } from "./proof-kernel.js";
 
@@ -59,25 +59,24 @@ export class Clearances {
     for (let row = 0; row < constraints.slotCount; row++) this.copy(row, Change.identity);
   }
 
-  /** Reads the model's change marks. False if the model has outgrown the arrays. */
-  absorbChanges(): boolean {
-    const { variables, constraints } = this.model;
-    const { normals, clearance, width } = this;
-    if (constraints.slotCount > clearance.length || variables.slotCount > width) return false;
-    for (let k = 0; k < variables.changedCount; k++) {
-      const column = variables.changedSlots[k];
-      if (!(variables.changes[column] & Change.identity)) continue;
+  /** False if the model has outgrown the arrays. */
+  absorbChanges({ variables, constraints }: Changes): boolean {
+    const { model, normals, clearance, width } = this;
+    if (model.constraints.slotCount > clearance.length || model.variables.slotCount > width) return false;
+    for (let k = 0; k < variables.count; k++) {
+      const column = variables.slots[k];
+      if (!(variables.marks[column] & Change.identity)) continue;
       // The normals keep their old scale, which only makes the faces seem nearer.
       for (let at = column; at < normals.length; at += width) normals[at] = 0;
       clearance.fill(0);
       this.listed = -1;
     }
-    const { changes, changedSlots, changedCount } = constraints;
-    for (let k = 0; k < changedCount; k++) this.copy(changedSlots[k], changes[changedSlots[k]]);
+    const { marks, slots, count } = constraints;
+    for (let k = 0; k < count; k++) this.copy(slots[k], marks[slots[k]]);
     return true;
   }
 
-  /** Lists the rows that a point may be near or beyond, and returns how many. `rows` must be as it was left. */
+  /** Lists the rows that a point may be near or beyond, and returns how many. For the same point as last time, `rows` is not written again. */
   listNear(point: Float64Array, rows: Int32Array): number {
     const { lastPoint } = this;
     for (let j = 0; j < this.model.variables.slotCount; j++) {

@@ -1,4 +1,5 @@
 import type { Catalog } from "../../model/catalog.js";
+import { Change, type SlotChanges } from "../../model/changes.js";
 
 /** Keeps track of the variables, or constraints, whose min is above their max. Each is a conflict on its own. */
 export class CrossedBounds {
@@ -9,11 +10,16 @@ export class CrossedBounds {
       if (catalog.min[slot] > catalog.max[slot]) this.slots.add(slot);
   }
 
-  /** Reads the change marks, and returns the name of one that is crossed now. */
+  absorbChanges({ slots, count, kinds }: SlotChanges): void {
+    if (!(kinds & (Change.identity | Change.bounds))) return;
+    const { min, max } = this.catalog;
+    for (let k = 0; k < count; k++) if (min[slots[k]] > max[slots[k]]) this.slots.add(slots[k]);
+  }
+
+  /** The name of one that is crossed now. */
   find(): string | undefined {
-    const { min, max, changedSlots, changedCount, nameAt } = this.catalog;
+    const { min, max, nameAt } = this.catalog;
     const { slots } = this;
-    for (let k = 0; k < changedCount; k++) if (min[changedSlots[k]] > max[changedSlots[k]]) slots.add(changedSlots[k]);
     if (slots.size === 0) return undefined;
     for (const slot of slots) {
       if (min[slot] > max[slot]) return nameAt[slot];

@@ -3,7 +3,7 @@ import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
 import type { At } from "../../linalg/sparse-kernel.js";
 import type { PackedVector } from "../../linalg/sparse-vector.js";
-import { type Catalog, Change } from "../../model/catalog.js";
+import type { Changes } from "../../model/changes.js";
 import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import { modelRecord, type ProofKernel } from "./proof-kernel.js";
@@ -31,7 +31,7 @@ const ROUNDING = 2 * Number.EPSILON;
  * feasible x (Farkas).
  */
 export class Duality {
-  /** After `bound` has succeeded: no feasible point has a better objective. */
+  /** Of the last bound that was proved: no feasible point has a better objective. */
   limit = 0;
   /** Two entries for each variable slot: its entry of Aᵀy, and the sum of the sizes of that entry's terms. */
   private sums = NO_FLOATS;
@@ -54,19 +54,18 @@ export class Duality {
     this.forgetSums();
   }
 
-  /** After `bound`: how far rounding alone may have moved `limit`, or the objective. */
+  /** How far rounding alone may have moved `limit`, or the objective. */
   get rounding(): number {
     return ROUNDING * this.totals[Total.size];
   }
 
-  /** After `bound`: the limit, moved outward by all that rounding may have taken from it. */
+  /** The limit, moved outward by all that rounding may have taken from it. */
   get safeLimit(): number {
     return this.limit + (this.model.sense === "max" ? this.rounding : -this.rounding);
   }
 
-  /** Reads the model's change marks. Reading the same marks again does no harm. */
-  absorbChanges(): void {
-    if (isReshaped(this.model.variables) || isReshaped(this.model.constraints)) this.forgetSums();
+  absorbChanges(changes: Changes): void {
+    if (changes.isReshaped) this.forgetSums();
   }
 
   private forgetSums(): void {
@@ -93,7 +92,7 @@ export class Duality {
     return Number.isFinite(this.limit) && totals[Total.slope] <= floor && totals[Total.slopeWithCost] <= floorWithCost;
   }
 
-  /** After `bound`: d, without the noise on variables that are not on the bound it points to. */
+  /** The d of the last bound, without the noise on variables that are not on the bound it points to. */
   reducedCostsAt(point: Float64Array): Float64Array {
     const { cost, min, max, slotCount } = this.model.variables;
     const sign = this.model.sense === "max" ? -1 : 1;
@@ -155,10 +154,4 @@ export class Duality {
       penaltyShare,
     );
   }
-}
-
-/** Whether the change marks tell of more than new bounds and costs. */
-function isReshaped({ changes, changedSlots, changedCount }: Catalog): boolean {
-  for (let k = 0; k < changedCount; k++) if (changes[changedSlots[k]] & (Change.identity | Change.terms)) return true;
-  return false;
 }

@@ -1,6 +1,7 @@
 import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import type { Catalog } from "../../model/catalog.js";
+import type { Changes } from "../../model/changes.js";
 import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import { isTallAndDense } from "../../model/shape.js";
@@ -27,11 +28,15 @@ export class Feasibility {
     private readonly heap: Heap,
   ) {
     this.kernel = heap.kernel("proof");
-    this.absorbChanges();
+    this.fit();
   }
 
-  /** Reads the model's change marks. Reading the same marks again does no harm. */
-  absorbChanges(): void {
+  absorbChanges(changes: Changes): void {
+    const { model, clearances } = this;
+    this.fit(clearances !== undefined && isTallAndDense(model, true) && clearances.absorbChanges(changes));
+  }
+
+  private fit(keepsClearances = false): void {
     const { model, heap, clearances } = this;
     const { variables, constraints } = model;
     if (this.columns.length < variables.slotCount) this.columns = heap.renewed(this.columns, variables.min.length);
@@ -39,8 +44,8 @@ export class Feasibility {
       this.rows = heap.renewed(this.rows, constraints.min.length);
       this.activity = heap.renewed(this.activity, constraints.min.length);
     }
+    if (keepsClearances) return;
     const isTall = isTallAndDense(model, clearances !== undefined);
-    if (isTall && clearances?.absorbChanges()) return;
     clearances?.heap.releaseAll();
     this.clearances = isTall ? new Clearances(model, ON_BOUND, heap.branch()) : undefined;
   }
@@ -69,7 +74,7 @@ export class Feasibility {
     return true;
   }
 
-  /** After `holds` has succeeded. `unreported` is what the misses that are too small to be reported would cost. */
+  /** For the last point that held. `unreported` is what the misses that are too small to be reported would cost. */
   penaltiesAt(point: Float64Array): Penalties & { unreported: number } {
     const { model, activity } = this;
     const { min, max, cost: penalty } = model.constraints;

@@ -1,3 +1,4 @@
+import type { Changes } from "../../model/changes.js";
 import type { Budget } from "../budget.js";
 
 export type ClimbOutcome = "optimal" | "unbounded" | "paused" | "stalled";
@@ -9,15 +10,14 @@ export type ClimbOutcome = "optimal" | "unbounded" | "paused" | "stalled";
 export interface Climber {
   /** The current point. Empty slots hold 0. */
   readonly point: Float64Array;
-  /** After `optimal`: the change of the objective per unit of each constraint's bound. */
+  /** With `optimal`: the change of the objective per unit of each constraint's bound. */
   readonly duals: Float64Array;
-  /** After `unbounded`: a direction in which the objective improves without limit. */
+  /** With `unbounded`: a direction in which the objective improves without limit. */
   readonly ray: Float64Array;
   /** The steps of the last climb that a network proposed. */
   readonly networkSteps: number;
 
-  /** Reads the model's change marks. It is called before they are forgotten. */
-  absorbChanges(): void;
+  absorbChanges(changes: Changes): void;
   /** Moves to a feasible point, keeping what it can of its factorization. */
   standAt(point: Float64Array): void;
   /** Climbs from where it stands, counting steps on the budget and calling `visit` after each move. */

@@ -1,4 +1,5 @@
 /** Reads a vertex as an `ActiveSet`, and puts it on one. */
+import type { Changes } from "../../model/changes.js";
 import { ActiveSet, Place } from "../active-set.js";
 import { AT_MAX, SUPERBASIC, type Vertex } from "./vertex.js";
 
@@ -8,14 +9,14 @@ export const ON_BOUND = 1e-9;
 const MOST_EXCHANGES = 12;
 const WEAK_PIVOT = 1e-4;
 
-/** Slots that were filled since the vertex last took in changes stay unknown. */
-export function readActiveSet(vertex: Vertex): ActiveSet {
+/** Slots that came or went in changes that the vertex has not taken in stay unknown. */
+export function readActiveSet(vertex: Vertex, pending?: Changes): ActiveSet {
   const { lp, weight } = vertex;
   const { position } = vertex.basis;
-  const { variables, constraints } = lp.model;
+  const { variables } = lp.model;
   const set = new ActiveSet(lp.model);
   for (let slot = 0; slot < variables.slotCount; slot++) {
-    if (variables.cameOrWent(slot) || !(lp.columnOf[slot] >= 0)) continue;
+    if (pending?.variables.cameOrWent(slot) || !(lp.columnOf[slot] >= 0)) continue;
     const column = lp.columnOf[slot];
     set.variables.place[slot] = placeOf(vertex, column, Place.min, Place.max);
     set.variables.weight[slot] = weight[column];
@@ -33,8 +34,10 @@ export function readActiveSet(vertex: Vertex): ActiveSet {
     if (position[lp.shortage[row]] >= 0) place[slot] = Place.belowMin;
     if (position[lp.surplus[row]] >= 0) place[slot] = Place.aboveMax;
   }
-  for (const slot of constraints.changedSlots.subarray(0, constraints.changedCount))
-    if (constraints.cameOrWent(slot)) place[slot] = Place.unknown;
+  if (!pending) return set;
+  const { constraints } = pending;
+  for (let k = 0; k < constraints.count; k++)
+    if (constraints.cameOrWent(constraints.slots[k])) place[constraints.slots[k]] = Place.unknown;
   return set;
 }
 
@@ -50,9 +53,9 @@ export function standOn(vertex: Vertex, set: ActiveSet): void {
   vertex.restoreBounds();
   vertex.restoreCosts();
   const target = new Target(vertex, set);
-  if (!target.isCertain || !reachByExchanges(vertex, target)) {
-    basis.invalidate("new-active-set");
-    vertex.stale = true;
+  const isNear = target.isCertain && reachByExchanges(vertex, target);
+  vertex.invalidate(isNear ? "nearby-active-set" : "new-active-set");
+  if (!isNear) {
     for (let column = 0; column < lp.columnCount; column++) {
       if (target.basic[column]) vertex.admit(column);
       else if (basis.position[column] >= 0) basis.setNonbasic(column);

@@ -1,32 +1,36 @@
-import { Change } from "../../model/catalog.js";
+import { Change, type Changes, type SlotChanges } from "../../model/changes.js";
 import type { Structure } from "./structure.js";
 import { SHORT_RANGE, type Vertex } from "./vertex.js";
 
 /** A scaled cost outside this range suggests that the objective has changed its order of magnitude. */
 const SMALL_COST = 2 ** -14;
 const LARGE_COST = 2 ** 20;
+/** A new scale for the costs has all values computed anew, so the old one stays while it is within this factor. */
+const MOST_COST_DRIFT = 16;
 
 /**
- * Carries the model's change marks over to the vertex, in time proportional to their number.
+ * Carries the model's changes over to the vertex, in time proportional to their number.
  * With `holdAll`, every new constraint gets a row; otherwise the local image hands them in when they matter.
  * `scales` has those of new variables that take after others. Returns how many constraints came, went or had their terms changed.
  */
 export function applyChanges(
+  changes: Changes,
   vertex: Vertex,
   structure: Structure,
   holdAll: boolean,
   scales?: Map<number, number>,
 ): number {
   const { lp } = vertex;
-  const { variables, constraints } = lp.model;
+  const { variables, constraints } = changes;
+  lp.serial = changes.serial;
   lp.fitSlots();
   vertex.restoreBounds();
 
   let reshaped = 0;
   let oddCost = lp.costScale < 0 !== (lp.model.sense === "max");
-  for (let k = 0; k < constraints.changedCount; k++) {
-    const constraint = constraints.changedSlots[k];
-    const change = constraints.changes[constraint];
+  for (let k = 0; k < constraints.count; k++) {
+    const constraint = constraints.slots[k];
+    const change = constraints.marks[constraint];
     const row = lp.rowOf[constraint];
     if (change & (Change.identity | Change.terms)) reshaped++;
     if (row < 0) continue;
@@ -44,13 +48,13 @@ export function applyChanges(
     }
   }
 
-  for (let k = 0; k < variables.changedCount; k++) {
-    const variable = variables.changedSlots[k];
-    const change = variables.changes[variable];
+  for (let k = 0; k < variables.count; k++) {
+    const variable = variables.slots[k];
+    const change = variables.marks[variable];
     const column = lp.columnOf[variable];
     if (change & Change.identity) {
       if (column >= 0) structure.removeColumn(column);
-      if (variables.nameAt[variable] === undefined) continue;
+      if (lp.model.variables.nameAt[variable] === undefined) continue;
       const scale = scales?.get(variable);
       if (scale === undefined) structure.scaleVariable(variable);
       else lp.variableScale[variable] = scale;
@@ -67,9 +71,9 @@ export function applyChanges(
     oddCost ||= isOdd(lp.cost[lp.columnOf[variable]]);
   }
 
-  if (reshaped > 0) applyRowChanges(vertex, structure, holdAll);
+  if (reshaped > 0) applyRowChanges(constraints, vertex, structure, holdAll);
   if (oddCost) rescaleCosts(vertex);
-  if (suitsDualSteps(vertex)) vertex.restoreCosts();
+  if (suitsDualSteps(vertex, changes)) vertex.restoreCosts();
   return reshaped;
 }
 
@@ -77,9 +81,8 @@ export function applyChanges(
  * When costs and bounds both change, the dual steps usually run on the old costs, and primal steps follow. But a boxed column
  * that the new costs put on the wrong side can simply be flipped, so a few of those are taken along by the dual steps.
  */
-function suitsDualSteps({ lp, shifted, min, max, keepsMultipliers }: Vertex): boolean {
-  const { variables, constraints } = lp.model;
-  if (keepsMultipliers || 2 * shifted.count > variables.changedCount + constraints.changedCount) return false;
+function suitsDualSteps({ shifted, min, max, keepsMultipliers }: Vertex, changes: Changes): boolean {
+  if (keepsMultipliers || 2 * shifted.count > changes.count) return false;
   for (let k = 0; k < shifted.count; k++)
     if (!(max[shifted.members[k]] - min[shifted.members[k]] < SHORT_RANGE)) return false;
   return true;
@@ -95,7 +98,7 @@ export function rescaleCosts(vertex: Vertex): void {
   const { lp } = vertex;
   const scale = lp.bestCostScale();
   const ratio = scale / lp.costScale;
-  if (ratio > 1 / 16 && ratio < 16) return;
+  if (ratio > 1 / MOST_COST_DRIFT && ratio < MOST_COST_DRIFT) return;
   lp.costScale = scale;
   for (let column = 0; column < lp.columnCount; column++) {
     lp.cost[column] = 0;
@@ -103,22 +106,26 @@ export function rescaleCosts(vertex: Vertex): void {
   }
   for (let row = 0; row < lp.rowCount; row++) if (lp.shortage[row] >= 0) lp.readPenalty(row);
   vertex.cost.set(lp.cost);
-  vertex.stale = true;
-  vertex.keepsMultipliers = false;
+  vertex.invalidate("rescaled-costs");
 }
 
-function applyRowChanges(vertex: Vertex, structure: Structure, holdAll: boolean): void {
+function applyRowChanges(
+  { marks, slots, count }: SlotChanges,
+  vertex: Vertex,
+  structure: Structure,
+  holdAll: boolean,
+): void {
   const { lp } = vertex;
-  const { changes, changedSlots, changedCount, nameAt } = lp.model.constraints;
-  for (let k = 0; k < changedCount; k++) {
-    const constraint = changedSlots[k];
-    if (lp.holds(constraint) && changes[constraint] & Change.terms)
+  const { nameAt } = lp.model.constraints;
+  for (let k = 0; k < count; k++) {
+    const constraint = slots[k];
+    if (lp.holds(constraint) && marks[constraint] & Change.terms)
       structure.coefficients.rereadRow(lp.rowOf[constraint]);
   }
   structure.coefficients.finish();
   if (!holdAll) return;
-  for (let k = 0; k < changedCount; k++) {
-    const constraint = changedSlots[k];
+  for (let k = 0; k < count; k++) {
+    const constraint = slots[k];
     if (!lp.holds(constraint) && nameAt[constraint] !== undefined) structure.addConstraint(constraint);
   }
 }

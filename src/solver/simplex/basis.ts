@@ -2,21 +2,9 @@ import { NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
+import type { Column, Indices, Position } from "../../model/indices.js";
+import type { RefactorReason } from "./invalidation.js";
 import type { WorkingModel } from "./working-model.js";
-
-/** Why the basis is factorized anew. */
-export type RefactorReason =
-  | "first-basis"
-  | "worn-factors"
-  | "update-limit"
-  | "doubtful-pivot"
-  | "new-active-set"
-  | "moved-horizon"
-  | "exchanged-block"
-  | "evicted-columns"
-  | "changed-coefficients"
-  | "added-rows"
-  | "recovery";
 
 /**
  * Which columns are basic, and the factors of their matrix B. The nonbasic columns are the active faces: they hold the
@@ -27,18 +15,18 @@ export class Basis {
   /** How often each reason has led to a factorization. */
   readonly refactorings: Partial<Record<RefactorReason, number>> = {};
   /** By position: the basic column. */
-  head = NO_INTS;
+  head: Indices<Column> = NO_INTS;
   /** By column: its position, or -1 if it is nonbasic. */
-  position = NO_INTS;
+  position: Indices<Position> = NO_INTS;
   readonly nonbasic: IndexSet;
   /** The nonbasic columns that are not slacks. */
   private readonly nonbasicVariables: IndexSet;
 
-  /** After `solveColumn`: B⁻¹ a, the edge that opens when that column moves. */
+  /** The last solved column: B⁻¹ a, the edge that opens when that column moves. */
   readonly column: SparseVector;
-  /** After `solveRow`: a row of B⁻¹. */
+  /** The last solved row of B⁻¹. */
   readonly inverseRow: SparseVector;
-  /** After `price`: a combination of the rows, on the nonbasic columns. */
+  /** The last combination of the rows that was priced, on the nonbasic columns. */
   readonly pivotRow: SparseVector;
 
   private dueFor: RefactorReason | undefined = "first-basis";
@@ -60,7 +48,7 @@ export class Basis {
     return this.dueFor !== undefined;
   }
 
-  invalidate(reason: RefactorReason): void {
+  refactorFor(reason: RefactorReason): void {
     this.dueFor ??= reason;
   }
 
@@ -76,26 +64,26 @@ export class Basis {
     }
   }
 
-  setBasic(column: number, position: number): void {
+  setBasic(column: Column, position: Position): void {
     this.position[column] = position;
     this.head[position] = column;
     this.unlist(column);
   }
 
-  setNonbasic(column: number): void {
+  setNonbasic(column: Column): void {
     this.position[column] = -1;
     this.nonbasic.add(column);
     if (this.lp.slackRow[column] < 0) this.nonbasicVariables.add(column);
   }
 
   /** For a column that is no longer nonbasic, or no longer there. */
-  unlist(column: number): void {
+  unlist(column: Column): void {
     this.nonbasic.delete(column);
     this.nonbasicVariables.delete(column);
   }
 
   /** Factorizes anew. A dependent column is made nonbasic and reported, and a slack takes its place. */
-  *factorize(onEvicted: (column: number) => void): Generator<void, void> {
+  *factorize(onEvicted: (column: Column) => void): Generator<void, void> {
     const { lp, position, candidates, factors } = this;
     let count = 0;
     for (let row = 0; row < lp.rowCount; row++) if (position[lp.slack[row]] >= 0) candidates[count++] = lp.slack[row];
@@ -103,18 +91,18 @@ export class Basis {
     this.adoptPivots(yield* factors.factorize(lp.matrix.columns, candidates, count, lp.rowCount), onEvicted);
   }
 
-  solveColumn(column: number): void {
+  solveColumn(column: Column): void {
     this.loadColumn(column);
     this.factors.solve(this.column, true);
   }
 
   /** Also makes `overlap` B⁻¹ times the last solved row, as far as the edge reaches. False if that would not pay. */
-  solveColumnWith(column: number, overlap: SparseVector): boolean {
+  solveColumnWith(column: Column, overlap: SparseVector): boolean {
     this.loadColumn(column);
     return this.factors.solveTogether(this.column, this.inverseRow, overlap);
   }
 
-  solveRow(position: number): void {
+  solveRow(position: Position): void {
     this.inverseRow.clear();
     this.inverseRow.add(position, 1);
     this.factors.solveTransposed(this.inverseRow, true);
@@ -146,14 +134,14 @@ export class Basis {
   }
 
   /** Swaps the last solved column for the one at the last solved row. */
-  exchange(entering: number, position: number): void {
+  exchange(entering: Column, position: Position): void {
     this.factors.replaceColumn(position, this.column.value[position]);
     this.setNonbasic(this.head[position]);
     this.setBasic(entering, position);
-    if (this.factors.isFull) this.invalidate("update-limit");
+    if (this.factors.isFull) this.refactorFor("update-limit");
   }
 
-  private loadColumn(column: number): void {
+  private loadColumn(column: Column): void {
     const { start, end, index, value } = this.lp.matrix.columns;
     const vector = this.column;
     vector.clear();
@@ -163,7 +151,7 @@ export class Basis {
     }
   }
 
-  private adoptPivots(rowOf: Int32Array, onEvicted: (column: number) => void): void {
+  private adoptPivots(rowOf: Int32Array, onEvicted: (column: Column) => void): void {
     const { lp, head, candidates } = this;
     head.fill(-1);
     for (let k = 0; k < rowOf.length; k++) {

@@ -1,5 +1,6 @@
 import { IndexSet } from "../../linalg/index-set.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
+import type { Column, Row } from "../../model/indices.js";
 import type { Vertex } from "./vertex.js";
 
 /** A changed basic column is updated in the factors unless it has come this close to depending on the others. */
@@ -19,20 +20,21 @@ export class Coefficients {
   }
 
   /** Makes a row's entries those of its constraint. */
-  rereadRow(row: number): void {
+  rereadRow(row: Row): void {
     const { length } = this.vertex.lp.min;
     if (this.rowChange.value.length < length)
       for (const part of [this.rowChange, this.changedBasics]) part.resize(length);
     if (!this.overwriteRow(row)) this.reshapeRow(row);
   }
 
-  /** Brings the factors up to date, after the last row. */
+  /** Brings the factors up to date with the rows that were read. */
   finish(): void {
     const { changedBasics, vertex } = this;
     const { basis } = vertex;
     if (changedBasics.count === 0) return;
-    vertex.stale = true;
-    if (changedBasics.count > Math.min(MOST_REPLACED, vertex.lp.rowCount / 4)) basis.invalidate("changed-coefficients");
+    vertex.invalidate("replaced-columns");
+    if (changedBasics.count > Math.min(MOST_REPLACED, vertex.lp.rowCount / 4))
+      vertex.invalidate("changed-coefficients");
     for (let k = 0; k < changedBasics.count && !basis.stale; k++) {
       const column = changedBasics.members[k];
       const position = basis.position[column];
@@ -41,14 +43,14 @@ export class Coefficients {
         basis.solveRow(position);
         basis.exchange(column, position);
       } else {
-        basis.invalidate("changed-coefficients");
+        vertex.invalidate("changed-coefficients");
       }
     }
     changedBasics.clear();
   }
 
   /** Writes the numbers in place for as long as the two rows list the same variables in turn. True if they do throughout. */
-  private overwriteRow(row: number): boolean {
+  private overwriteRow(row: Row): boolean {
     const { lp } = this.vertex;
     const { matrix, columnOf, variableScale } = lp;
     const constraint = lp.constraintAt[row];
@@ -71,14 +73,14 @@ export class Coefficients {
     return true;
   }
 
-  private noteEntryChange(row: number, column: number, change: number): void {
+  private noteEntryChange(row: Row, column: Column, change: number): void {
     const { vertex } = this;
     if (vertex.basis.position[column] >= 0) this.changedBasics.add(column);
     // A changed basic column has all values computed anew.
     else if (this.changedBasics.count === 0) vertex.noteEntryChange(row, column, change);
   }
 
-  private reshapeRow(row: number): void {
+  private reshapeRow(row: Row): void {
     const { vertex, rowChange } = this;
     const { lp } = vertex;
     const source = lp.model.matrix.rows;

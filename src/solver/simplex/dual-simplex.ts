@@ -1,4 +1,5 @@
 import { SparseVector } from "../../linalg/sparse-vector.js";
+import type { Column, Position } from "../../model/indices.js";
 import { DualRatioTest } from "./dual-ratio-test.js";
 import { checkPivot, type Step } from "./step.js";
 import { scatter } from "./tolerances.js";
@@ -16,7 +17,7 @@ const MOST_REPRICINGS = 4;
  * cut off. Costs are shifted as needed to keep the basis dual feasible, so it needs no first phase and also finds the first point.
  */
 export class DualSimplex {
-  /** After `infeasible`: the column that cannot be brought back, and the sign that makes its row a Farkas combination. */
+  /** With `infeasible`: the column that cannot be brought back, and the sign that makes its row a Farkas combination. */
   leaving = -1;
   farkasSign = 1;
   private readonly ratioTest: DualRatioTest;
@@ -31,7 +32,7 @@ export class DualSimplex {
     this.overlap = new SparseVector(vertex.lp.heap);
   }
 
-  /** Call when the true costs are back. */
+  /** Forgets its perturbation, for the true costs. */
   reset(): void {
     this.degenerateSteps = 0;
     this.perturbed = false;
@@ -46,7 +47,7 @@ export class DualSimplex {
   }
 
   /** `way` is needed for a column that is to leave though it is on its bound: the side from which it is taken to come. */
-  step(leaving: number, way = 0): Step {
+  step(leaving: Column, way = 0): Step {
     const { vertex, ratioTest } = this;
     const { basis, x, min, max, reduced, weight } = vertex;
     if (this.makeDualFeasible()) return "again";
@@ -121,12 +122,12 @@ export class DualSimplex {
     this.perturbed = true;
   }
 
-  private perturbation(column: number): number {
+  private perturbation(column: Column): number {
     return PERTURBATION * (1 + Math.abs(this.vertex.lp.cost[column])) * (1 + scatter(column));
   }
 
   /** No move brings the column back. That proves the model infeasible, unless the miss is rounding noise. */
-  private concludeInfeasible(leaving: number, bound: number): Step {
+  private concludeInfeasible(leaving: Column, bound: number): Step {
     const { vertex } = this;
     const { index, value, count } = vertex.basis.pivotRow;
     const excess = vertex.x[leaving] - bound;
@@ -143,7 +144,7 @@ export class DualSimplex {
   }
 
   /** Without the overlap they are only estimated, as in Devex. `step` works out the true weight of a column that it picks. */
-  private updateWeights(entering: number, position: number, hasOverlap: boolean): void {
+  private updateWeights(entering: Column, position: Position, hasOverlap: boolean): void {
     const { overlap } = this;
     const { weight, basis } = this.vertex;
     const { head } = basis;

@@ -1,4 +1,5 @@
 import { NO_FLOATS } from "../../linalg/arrays.js";
+import type { Column, Row, Slot } from "../../model/indices.js";
 import { Place } from "../active-set.js";
 import type { LocalImage } from "../local-image/local-image.js";
 import { readEdge, readPoint } from "./readout.js";
@@ -45,7 +46,7 @@ export class FarFaces {
   }
 
   /** Admits the first face that the solved edge runs into within `length`. False if none is in the way. */
-  admitFirstHit(entering: number, way: number, length: number): boolean {
+  admitFirstHit(entering: Column, way: number, length: number): boolean {
     if (length === 0) return false;
     const point = this.currentPoint();
     readEdge(this.vertex, entering, way, 0, this.edge);
@@ -69,18 +70,18 @@ export class FarFaces {
     }
   }
 
-  admit(constraint: number): void {
+  admit(constraint: Slot): void {
     const { lp } = this.vertex;
     if (!lp.holds(constraint) && lp.model.constraints.nameAt[constraint] !== undefined)
       this.structure.addConstraint(constraint);
   }
 
-  /** Retires the inactive rows but for the nearest. Only just before a factorization. */
+  /** Retires the inactive rows but for the nearest. The next factorization frees them. */
   dismiss(): void {
     const { vertex } = this;
     const { lp, basis } = vertex;
     if (this.clearances.length < lp.rowCount) this.clearances = new Float64Array(lp.slack.length);
-    const isInactive = (row: number): boolean => lp.constraintAt[row] >= 0 && basis.position[lp.slack[row]] >= 0;
+    const isInactive = (row: Row): boolean => lp.constraintAt[row] >= 0 && basis.position[lp.slack[row]] >= 0;
     let count = 0;
     for (let row = 0; row < lp.rowCount; row++)
       if (isInactive(row)) this.clearances[count++] = -vertex.excess(lp.slack[row]);

@@ -1,4 +1,5 @@
 /** The first basis of a model, or of a block that is added to it. */
+import type { Changes } from "../../model/changes.js";
 import { KINDS } from "../../model/model-data.js";
 import type { Structure } from "./structure.js";
 import { SHORT_RANGE, SUPERBASIC, type Vertex } from "./vertex.js";
@@ -19,14 +20,16 @@ export function setUp(vertex: Vertex, structure: Structure, holdAll: boolean): v
   tradeFreeForFixed(vertex, Array.from(lp.min.subarray(0, lp.columnCount).keys()));
 }
 
-/** For the names that the marked changes have added, once the vertex has taken them in. A factorization must be due. */
-export function setUpBlock(vertex: Vertex): void {
+/** For the names that the changes have added. */
+export function setUpBlock(vertex: Vertex, changes: Changes): void {
   const { lp } = vertex;
   const columns: number[] = [];
   for (const kind of KINDS) {
-    const catalog = lp.model[kind];
-    for (const slot of catalog.changedSlots.subarray(0, catalog.changedCount))
-      if (catalog.cameOrWent(slot) && lp.columnFor(kind, slot) >= 0) columns.push(lp.columnFor(kind, slot));
+    const { slots, count } = changes[kind];
+    for (let k = 0; k < count; k++) {
+      const column = changes[kind].cameOrWent(slots[k]) ? lp.columnFor(kind, slots[k]) : -1;
+      if (column >= 0) columns.push(column);
+    }
   }
   tradeFreeForFixed(vertex, columns);
 }

@@ -21,7 +21,8 @@ export function leaveHugeValues(vertex: Vertex, all: boolean): boolean {
     const nearest = Math.max(min[column], Math.min(max[column], 0));
     if (Math.abs(x[column] - nearest) * unit < HUGE_VALUE || !(all || Math.abs(reduced[column]) <= LEVEL)) continue;
     vertex.rest(column, nearest);
-    moved = vertex.stale = true;
+    vertex.invalidate("large-change");
+    moved = true;
   }
   return moved;
 }

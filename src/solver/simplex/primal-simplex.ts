@@ -14,7 +14,7 @@ const LARGEST_WEIGHT = 1e8;
 
 /** The primal simplex method, with Devex pricing and Harris's ratio test (1973): it climbs from a feasible point to the optimum. */
 export class PrimalSimplex {
-  /** After `unbounded`: the column that can move for ever, and which way. The basis holds its edge. */
+  /** With `unbounded`: the column that can move for ever, and which way. The basis holds its edge. */
   entering = -1;
   way = 1;
   private degenerateSteps = 0;

@@ -2,9 +2,11 @@
  * Iterative refinement with residuals in twice the working precision. Unless the basis is singular to rounding, the
  * result is then right to nearly its last digit, however close to parallel the active faces are.
  */
+
 import { NO_FLOATS } from "../../linalg/arrays.js";
 import type { PreciseKernel } from "../../linalg/precise-kernel.js";
 import type { SparseVector } from "../../linalg/sparse-vector.js";
+import { assert } from "../../model/assert.js";
 import { listInfeasibilities } from "./refresh.js";
 import type { Vertex } from "./vertex.js";
 
@@ -12,8 +14,9 @@ const MOST_ROUNDS = 8;
 /** After a correction this small a share of the result, the next would be lost to rounding. */
 const CONVERGED = 1e-9;
 
-/** Refines the basic values and the reduced costs. The vertex must be settled. */
+/** Refines the basic values and the reduced costs. */
 export function refineVertex(vertex: Vertex): void {
+  assert(!vertex.stale, "only a settled vertex is refined");
   const { lp, cost, reduced } = vertex;
   const { head } = vertex.basis;
   refineValues(vertex, vertex.x);

@@ -17,7 +17,7 @@ export function recompute(vertex: Vertex): void {
   listInfeasibilities(vertex);
 }
 
-/** Draws up both short lists anew, after all values and reduced costs have been written. */
+/** Draws up both short lists anew, from all values and reduced costs. */
 export function listInfeasibilities(vertex: Vertex): void {
   const { lp, primalInfeasible, dualInfeasible, tolerances, kernel } = vertex;
   primalInfeasible.clear();
@@ -27,10 +27,7 @@ export function listInfeasibilities(vertex: Vertex): void {
   vertex.markFresh();
 }
 
-/**
- * Prices the true costs with the multipliers as they are. A basis that was put together rather than walked to can have
- * multipliers of its own that are far worse, and the dual steps would start from those.
- */
+/** Prices the true costs with the multipliers as they are. */
 function shiftBasicCosts(vertex: Vertex): void {
   const { lp, cost, reduced, shifted, costChange } = vertex;
   const { rowCount, columnCount } = lp;

@@ -1,4 +1,6 @@
 import type { Heap } from "../../linalg/heap.js";
+import { assert } from "../../model/assert.js";
+import type { Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import { type ActiveSet, Place } from "../active-set.js";
 import { Budget } from "../budget.js";
@@ -25,6 +27,12 @@ export type SimplexOutcome = "optimal" | "attached" | "infeasible" | "unbounded"
 const MOST_CLEANUPS = 4;
 /** From this many names that come or go at once, the basis is put together anew rather than stepped to. */
 const LARGE_BLOCK = 32;
+/** Tries that any walk gets before it is taken to be cycling, however few columns there are. */
+const LEAST_TRIES = 500;
+/** Factors that are this worn are renewed in idle time, as one of the next few updates would have to. */
+const IDLE_WEAR = 0.6;
+/** Just above the rounding of a scaled reduced cost. */
+const TINY_SLOPE = 1e-14;
 
 /** The persistent point with its active faces and their factors, and the loop that takes it to the optimum. */
 export class Simplex {
@@ -65,7 +73,7 @@ export class Simplex {
     setUp(this.vertex, this.structure, !image);
   }
 
-  /** Goes on with a factorization that was paused. Until it returns true, the simplex must not be told of changes. */
+  /** Goes on with a factorization that was paused. False if the budget ends first. */
   finishFactoring(budget: Budget): boolean {
     if (!this.factoring) return true;
     while (!this.factoring.next().done) if (budget.late()) return false;
@@ -81,21 +89,19 @@ export class Simplex {
   }
 
   /** Takes in the model's changes, with the places that `transfer` hands on. Returns how many constraints were reshaped. */
-  absorbChanges(transfer?: Transfer): number {
+  absorbChanges(changes: Changes, transfer?: Transfer): number {
+    assert(!this.factoring, "changes wait for a paused factorization");
     const { vertex, structure } = this;
     this.refining = this.refinementDue = false;
     this.steps = 0;
     this.stepsToOptimum = undefined;
     this.restart();
-    const reassembles = transfer || (!this.farFaces && !vertex.stale && this.model.turnover >= LARGE_BLOCK);
-    if (reassembles) {
-      vertex.basis.invalidate(transfer ? "moved-horizon" : "exchanged-block");
-      vertex.stale = vertex.keepsMultipliers = true;
-    }
-    const reshaped = applyChanges(vertex, structure, !this.farFaces, transfer?.scales);
+    const reassembles = transfer || (!this.farFaces && !vertex.stale && changes.turnover >= LARGE_BLOCK);
+    if (reassembles) vertex.invalidate(transfer ? "moved-horizon" : "exchanged-block");
+    const reshaped = applyChanges(changes, vertex, structure, !this.farFaces, transfer?.scales);
     if (reassembles) structure.dropRetired();
     if (transfer) transfer.write(vertex);
-    else if (reassembles) setUpBlock(vertex);
+    else if (reassembles) setUpBlock(vertex, changes);
     return transfer ? 0 : reshaped;
   }
 
@@ -115,7 +121,7 @@ export class Simplex {
   /** Takes dual steps to a feasible point and then, with `toOptimum`, primal steps to the optimum. `visit` hears of each feasible point. */
   walk(budget: Budget, toOptimum: boolean, visit?: () => void): SimplexOutcome {
     const { vertex } = this;
-    const mostTries = 500 + vertex.tolerances.patience * vertex.lp.columnCount;
+    const mostTries = LEAST_TRIES + vertex.tolerances.patience * vertex.lp.columnCount;
     for (let first = true; ; first = false) {
       if (!this.keepFactors(budget, 1)) return "paused";
       const isRefined = this.refinementDue;
@@ -143,7 +149,7 @@ export class Simplex {
 
   /** Upkeep that the next update would otherwise soon pay for. False if the budget ends first. */
   prepare(budget: Budget): boolean {
-    if (!this.settleWithin(budget, 0.6)) return false;
+    if (!this.settleWithin(budget, IDLE_WEAR)) return false;
     if (this.farFaces && budget.late()) return false;
     this.farFaces?.anticipate();
     return true;
@@ -154,14 +160,14 @@ export class Simplex {
     let size = 1;
     for (let variable = 0; variable < this.model.variables.slotCount; variable++) size += Math.abs(point[variable]);
     this.factoring = undefined;
-    this.vertex.basis.invalidate("new-active-set");
+    this.vertex.invalidate("new-active-set");
     this.farFaces?.admitThrough(point, ON_BOUND * size);
   }
 
   /** Gives a constraint its row ahead of `standOn`, which cannot pause. */
   expectActive(constraint: number): void {
     this.factoring = undefined;
-    this.vertex.basis.invalidate("new-active-set");
+    this.vertex.invalidate("new-active-set");
     this.farFaces?.admit(constraint);
   }
 
@@ -174,14 +180,12 @@ export class Simplex {
     standOn(this.vertex, set);
     this.givenPoint = set.point;
     this.stepsToOptimum = undefined;
-    this.vertex.keepsMultipliers = false;
     this.restart();
   }
 
   /** Recovery: forgets the rounding errors of the updates. */
   refactor(): void {
-    this.vertex.basis.invalidate("recovery");
-    this.vertex.keepsMultipliers = false;
+    this.vertex.invalidate("recovery");
     this.restart();
   }
 
@@ -193,7 +197,7 @@ export class Simplex {
 
   /** Recovery: takes steps for the least gain, on the same factors. */
   followTinySlopes(): void {
-    this.vertex.tolerances = { ...this.vertex.tolerances, dual: 1e-14, patience: TIGHTER.patience };
+    this.vertex.tolerances = { ...this.vertex.tolerances, dual: TINY_SLOPE, patience: TIGHTER.patience };
   }
 
   /** Recovery: refactors, pivots more carefully and accepts less. */
@@ -275,10 +279,9 @@ export class Simplex {
     const { vertex } = this;
     const { basis } = vertex;
     if (!this.factoring && (basis.stale || basis.factors.wear >= mostWear)) {
+      vertex.invalidate(basis.factors.isFull ? "update-limit" : "worn-factors");
       this.farFaces?.dismiss();
       this.structure.purge();
-      basis.invalidate(basis.factors.isFull ? "update-limit" : "worn-factors");
-      vertex.stale = true;
       this.factoring = basis.factorize((column) => vertex.evict(column));
     }
     return this.finishFactoring(budget);

@@ -14,6 +14,6 @@ export function checkPivot(basis: Basis, fromRow: number, fromColumn: number): S
   const error = Math.abs(fromRow - fromColumn);
   if (basis.factors.updateCount === 0) return error < 0.1 * size ? undefined : "stalled";
   if (size >= SMALL_PIVOT && error <= 1e-7 * size) return undefined;
-  basis.invalidate("doubtful-pivot");
+  basis.refactorFor("doubtful-pivot");
   return "again";
 }

@@ -1,4 +1,6 @@
 import { PackedVector } from "../../linalg/sparse-vector.js";
+import { assert } from "../../model/assert.js";
+import type { Column, Row, Slot } from "../../model/indices.js";
 import { Coefficients } from "./coefficients.js";
 import { nearestPowerOfTwo } from "./scaling.js";
 import { IMMOBILE, type Vertex } from "./vertex.js";
@@ -16,7 +18,7 @@ export class Structure {
   }
 
   /** The new column rests on the bound nearest to zero, or at zero if it has none. */
-  addVariable(variable: number): void {
+  addVariable(variable: Slot): void {
     const { vertex } = this;
     const column = vertex.lp.addVariable(variable);
     this.initialize(column);
@@ -28,7 +30,7 @@ export class Structure {
   }
 
   /** Scales a variable that is about to be added, against the rows that are there already. */
-  scaleVariable(variable: number): void {
+  scaleVariable(variable: Slot): void {
     const { lp } = this.vertex;
     const { start, end, index, value } = lp.model.matrix.columns;
     let largest = 0;
@@ -40,7 +42,7 @@ export class Structure {
   }
 
   /** The new row's slack is basic, which leaves the point and every multiplier as they were. */
-  addConstraint(constraint: number): void {
+  addConstraint(constraint: Slot): void {
     const { vertex, basicEntries } = this;
     const { lp, basis } = vertex;
     const row = lp.addConstraint(constraint);
@@ -48,7 +50,8 @@ export class Structure {
     this.initialize(slack);
     vertex.x[slack] = -lp.matrix.rows.dot(row, vertex.x);
     vertex.primalInfeasible.add(slack);
-    basis.setBasic(slack, row);
+    // A new row adds a position of the same number.
+    basis.setBasic(slack, row as number);
     if (lp.model.constraints.cost[constraint] > 0) this.takePenalty(row);
     if (basis.stale) return;
 
@@ -60,11 +63,11 @@ export class Structure {
       basicEntries.index[basicEntries.count] = position;
       basicEntries.value[basicEntries.count++] = value[at];
     }
-    if (!basis.factors.addRow(row, basicEntries) || basis.factors.isFull) basis.invalidate("added-rows");
+    if (!basis.factors.addRow(row, basicEntries) || basis.factors.isFull) vertex.invalidate("added-rows");
   }
 
   /** Gives a row the elastic columns that its constraint's penalty calls for, or takes them away. */
-  takePenalty(row: number): void {
+  takePenalty(row: Row): void {
     const { vertex } = this;
     const { lp } = vertex;
     if (lp.model.constraints.cost[lp.constraintAt[row]] === 0) {
@@ -90,7 +93,7 @@ export class Structure {
   }
 
   /** A basic column stays, fixed at zero, until a step has taken it out of the basis. */
-  removeColumn(column: number): void {
+  removeColumn(column: Column): void {
     const { vertex } = this;
     vertex.lp.retireColumn(column);
     vertex.takeBounds(column);
@@ -99,7 +102,7 @@ export class Structure {
   }
 
   /** The row stays, without bounds, until the next factorization that finds its slack basic. */
-  removeRow(row: number): void {
+  removeRow(row: Row): void {
     const { lp, basis } = this.vertex;
     this.removeElastics(row);
     lp.retireRow(row);
@@ -115,7 +118,7 @@ export class Structure {
     return basic.length > 0;
   }
 
-  /** Takes all that is retired out of the basis or, for a row, out of the active set. A factorization must be due. */
+  /** Takes all that is retired out of the basis or, for a row, out of the active set. */
   dropRetired(): void {
     const { vertex } = this;
     this.evictRetired();
@@ -127,9 +130,10 @@ export class Structure {
     return this.retiredColumns.filter((column) => this.vertex.basis.position[column] >= 0);
   }
 
-  /** Frees the retired rows and columns that no longer hold the point. Only just before a factorization. */
+  /** Frees the retired rows and columns that no longer hold the point. */
   purge(): void {
     const { lp, basis } = this.vertex;
+    assert(basis.stale, "rows are freed only while a factorization is due");
     drain(
       this.retiredColumns,
       (column) => basis.position[column] < 0,
@@ -142,7 +146,7 @@ export class Structure {
     );
   }
 
-  private removeElastics(row: number): void {
+  private removeElastics(row: Row): void {
     const { shortage, surplus } = this.vertex.lp;
     if (shortage[row] < 0) return;
     this.removeColumn(shortage[row]);
@@ -150,7 +154,7 @@ export class Structure {
     shortage[row] = surplus[row] = -1;
   }
 
-  private initialize(column: number): void {
+  private initialize(column: Column): void {
     const { vertex } = this;
     const { lp } = vertex;
     vertex.fit();
@@ -163,7 +167,7 @@ export class Structure {
     vertex.weight[column] = 1;
   }
 
-  private freeColumn(column: number): void {
+  private freeColumn(column: Column): void {
     const { vertex } = this;
     // Dropping a column leaves the multipliers alone, but a widened bound may have kept it off zero.
     vertex.takeBounds(column);

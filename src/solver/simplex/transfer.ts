@@ -1,4 +1,6 @@
 import { NO_FLOATS, NO_INTS, resized, roomFor } from "../../linalg/arrays.js";
+import { assert } from "../../model/assert.js";
+import type { Column, Slot } from "../../model/indices.js";
 import { AT_MAX, AT_MIN, type Vertex } from "./vertex.js";
 
 /** Stand for a basic column, and for a soft constraint's basic elastic column, among the values of `side`. */
@@ -51,10 +53,9 @@ export class Transfer {
     if (this.scales.size > 0) this.scales.clear();
   }
 
-  readVariable(vertex: Vertex, source: number, target: number): void {
+  readVariable(vertex: Vertex, source: Slot, target: number, isNew: boolean): void {
     const { lp, side } = vertex;
     const column = lp.columnOf[source];
-    const isNew = lp.model.variables.cameOrWent(target);
     // Most variables of a plan rest on the same bound as their source does.
     if (!isNew && side[column] * side[lp.columnOf[target]] === 1) return;
     const scale = lp.variableScale[source];
@@ -62,7 +63,7 @@ export class Transfer {
     if (isNew) this.scales.set(target, scale);
   }
 
-  readConstraint(vertex: Vertex, source: number, target: number): void {
+  readConstraint(vertex: Vertex, source: Slot, target: number): void {
     const { lp, cost, reduced } = vertex;
     const { position } = vertex.basis;
     const row = lp.rowOf[source];
@@ -74,8 +75,8 @@ export class Transfer {
     this.constraints.push(target, side, vertex.weight[slack], multiplier);
   }
 
-  /** After the vertex has taken in the change, and while a factorization is due. */
   write(vertex: Vertex): void {
+    assert(vertex.basis.stale, "places are handed on only while a factorization is due");
     const { lp, weight } = vertex;
     const { variables, constraints } = this;
     for (let k = 0; k < variables.count; k++) {
@@ -99,11 +100,11 @@ export class Transfer {
   }
 }
 
-function sideOf(vertex: Vertex, column: number): number {
+function sideOf(vertex: Vertex, column: Column): number {
   return vertex.basis.position[column] >= 0 ? BASIC : vertex.side[column] || vertex.favouredSide(column);
 }
 
-function put(vertex: Vertex, column: number, side: number, value: number): void {
+function put(vertex: Vertex, column: Column, side: number, value: number): void {
   const { basis, min, max } = vertex;
   const isBasic = basis.position[column] >= 0;
   if (side === BASIC) {

@@ -3,8 +3,11 @@ import { IndexSet } from "../../linalg/index-set.js";
 import { KernelRecord } from "../../linalg/record.js";
 import type { At } from "../../linalg/sparse-kernel.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
+import { assert } from "../../model/assert.js";
+import type { Column, Position, Row, Slot } from "../../model/indices.js";
 import type { Kind } from "../../model/model-data.js";
 import { Basis } from "./basis.js";
+import { type Cause, INVALIDATES, type Invalidation, type RefactorReason } from "./invalidation.js";
 import type { StepKernel } from "./step-kernel.js";
 import { USUAL } from "./tolerances.js";
 import type { WorkingModel } from "./working-model.js";
@@ -52,10 +55,6 @@ export class Vertex {
   /** Columns whose bounds, or cost, may differ from the working model's. */
   readonly widened: IndexSet;
   readonly shifted: IndexSet;
-  /** x and the reduced costs must be computed from the start. */
-  stale = true;
-  /** That computation is to keep the multipliers as they are, and shift the basic costs to suit them. */
-  keepsMultipliers = false;
 
   /** A x, which the basic columns have yet to bring back to zero. */
   readonly imbalance: SparseVector;
@@ -65,6 +64,8 @@ export class Vertex {
   readonly at: At;
   private readonly record: KernelRecord;
   private changesSinceRefresh = 0;
+  private valuesAreStale = true;
+  private multipliers: Invalidation["multipliers"] = "basis";
 
   constructor(readonly lp: WorkingModel) {
     this.basis = new Basis(lp);
@@ -77,6 +78,23 @@ export class Vertex {
     this.costChange = new SparseVector(lp.heap);
     this.record = new KernelRecord(lp.heap, 10);
     this.at = this.record.at;
+  }
+
+  /** x and the reduced costs must be computed from the start. */
+  get stale(): boolean {
+    return this.valuesAreStale;
+  }
+
+  /** That computation is to keep the multipliers as they are, and shift the basic costs to suit them. */
+  get keepsMultipliers(): boolean {
+    return this.multipliers === "last";
+  }
+
+  invalidate(cause: Cause): void {
+    const { factors, values, multipliers } = INVALIDATES[cause];
+    if (factors) this.basis.refactorFor(cause as RefactorReason);
+    if (values) this.valuesAreStale = true;
+    this.multipliers = multipliers ?? this.multipliers;
   }
 
   /** Grows to the working model's capacity. */
@@ -101,20 +119,20 @@ export class Vertex {
   }
 
   /** How far a column is beyond its bounds; not positive if it is within them. */
-  excess(column: number): number {
+  excess(column: Column): number {
     const below = this.min[column] - this.x[column];
     const above = this.x[column] - this.max[column];
     return below > above ? below : above;
   }
 
   /** The gain per unit along a column's edge; not positive if there is none. */
-  slope(column: number): number {
+  slope(column: Column): number {
     const side = this.side[column];
     return side === SUPERBASIC ? Math.abs(this.reduced[column]) : -side * this.reduced[column];
   }
 
   /** Takes over a column's bounds. An active face carries the point along; one that is gone leaves it where it is. */
-  takeBounds(column: number): void {
+  takeBounds(column: Column): void {
     const min = this.lp.min[column];
     const max = this.lp.max[column];
     const wasFixed = this.min[column] >= this.max[column];
@@ -130,7 +148,7 @@ export class Vertex {
   }
 
   /** A fixed column counts as being on the side that its reduced cost favours. */
-  favouredSide(column: number): number {
+  favouredSide(column: Column): number {
     return this.reduced[column] < 0 ? AT_MAX : AT_MIN;
   }
 
@@ -139,16 +157,16 @@ export class Vertex {
     return Math.abs(bound) < HUGE_BOUND ? bound : otherwise;
   }
 
-  isBasic(kind: Kind, slot: number): boolean {
+  isBasic(kind: Kind, slot: Slot): boolean {
     return this.basis.position[this.lp.columnFor(kind, slot)] >= 0;
   }
 
-  isFree(column: number): boolean {
+  isFree(column: Column): boolean {
     return this.min[column] === -Infinity && this.max[column] === Infinity;
   }
 
   /** Puts a nonbasic column at the nearest value within its bounds. */
-  rest(column: number, wanted: number): void {
+  rest(column: Column, wanted: number): void {
     const min = this.min[column];
     const max = this.max[column];
     const value = wanted < min ? min : wanted > max ? max : wanted;
@@ -157,51 +175,52 @@ export class Vertex {
     const change = value - this.x[column];
     if (change === 0) return;
     this.x[column] = value;
-    if (!(Math.abs(change) < LARGE_CHANGE)) this.stale = true;
+    if (!(Math.abs(change) < LARGE_CHANGE)) this.invalidate("large-change");
     if (this.stale) return;
     const { start, end, index, value: entry } = this.lp.matrix.columns;
     for (let at = start[column], stop = end[column]; at < stop; at++) this.imbalance.add(index[at], change * entry[at]);
   }
 
-  flip(column: number): void {
+  flip(column: Column): void {
     this.rest(column, this.side[column] === AT_MIN ? this.max[column] : this.min[column]);
   }
 
-  /** Makes a column a candidate for the next factorization, which must be due already. */
-  admit(column: number): void {
+  /** Makes a column a candidate for the factorization that is due. */
+  admit(column: Column): void {
+    assert(this.basis.stale, "columns are admitted only while a factorization is due");
     this.basis.setBasic(column, 0);
     this.side[column] = IMMOBILE;
   }
 
   /** Makes a column nonbasic without a step. It keeps its value, so the point stays, but the factors do not. */
-  evict(column: number): void {
+  evict(column: Column): void {
     this.basis.setNonbasic(column);
-    this.basis.invalidate("evicted-columns");
+    this.invalidate("evicted-columns");
     this.weight[column] = 1;
     this.rest(column, Number.isFinite(this.x[column]) ? this.x[column] : 0);
   }
 
   /** Moves a bound out to `value` for now. */
-  widen(column: number, value: number): void {
+  widen(column: Column, value: number): void {
     if (value < this.min[column]) this.min[column] = value;
     else if (value > this.max[column]) this.max[column] = value;
     this.widened.add(column);
   }
 
   /** Changes a nonbasic column's cost for now, so that its reduced cost becomes `reduced`. */
-  shift(column: number, reduced: number): void {
+  shift(column: Column, reduced: number): void {
     this.cost[column] += reduced - this.reduced[column];
     this.reduced[column] = reduced;
     this.shifted.add(column);
   }
 
   /** Notes that an entry of a nonbasic column has changed by `change`. */
-  noteEntryChange(row: number, column: number, change: number): void {
+  noteEntryChange(row: Row, column: Column, change: number): void {
     const slack = this.lp.slack[row];
     if (this.x[column] !== 0) this.imbalance.add(row, change * this.x[column]);
     this.reduced[column] -= (this.cost[slack] - this.reduced[slack]) * change;
     this.dualInfeasible.add(column);
-    if (!(Math.abs(change) * (1 + Math.abs(this.x[column])) < LARGE_CHANGE)) this.stale = true;
+    if (!(Math.abs(change) * (1 + Math.abs(this.x[column])) < LARGE_CHANGE)) this.invalidate("large-change");
   }
 
   restoreBounds(): void {
@@ -219,7 +238,7 @@ export class Vertex {
       const change = trueCost[column] - cost[column];
       if (change === 0) continue;
       cost[column] = trueCost[column];
-      if (!(Math.abs(change) < LARGE_CHANGE)) this.stale = true;
+      if (!(Math.abs(change) < LARGE_CHANGE)) this.invalidate("large-change");
       if (position[column] >= 0) {
         this.costChange.add(position[column], change);
       } else {
@@ -236,11 +255,12 @@ export class Vertex {
   }
 
   markFresh(): void {
-    this.stale = this.keepsMultipliers = false;
+    this.valuesAreStale = false;
+    this.multipliers = "basis";
     this.changesSinceRefresh = 0;
   }
 
-  /** Brings x and the reduced costs up to date with all that was noted. It needs current factors. */
+  /** Brings x and the reduced costs up to date with all that was noted. */
   settle(): void {
     const { basis, imbalance, costChange } = this;
     if (imbalance.count > 0) {
@@ -259,19 +279,19 @@ export class Vertex {
   }
 
   /** Moves the last solved column to `bound` along its edge, with no change of basis. */
-  slide(column: number, bound: number): void {
+  slide(column: Column, bound: number): void {
     const step = bound - this.x[column];
     this.moveBasics(this.basis.column, step);
     this.x[column] = bound;
     this.rest(column, bound);
-    if (!(Math.abs(step) < LARGE_CHANGE)) this.stale = true;
+    if (!(Math.abs(step) < LARGE_CHANGE)) this.invalidate("large-change");
   }
 
   /**
-   * What primal and dual steps share, after the entering column, the leaving row and the pivot row are solved: the leaving
+   * What primal and dual steps share, on the basis's last solved column, row and pivot row: the leaving
    * column comes to rest on `bound`, and the entering one takes its place.
    */
-  pivot(entering: number, position: number, bound: number): void {
+  pivot(entering: Column, position: Position, bound: number): void {
     const { basis, x, reduced } = this;
     const leaving = basis.head[position];
     const pivot = basis.column.value[position];
@@ -287,7 +307,7 @@ export class Vertex {
     basis.exchange(entering, position);
     this.rest(leaving, bound);
     this.primalInfeasible.add(entering);
-    if (!(Math.abs(step) < LARGE_CHANGE && Math.abs(dualStep) < LARGE_CHANGE)) this.stale = true;
+    if (!(Math.abs(step) < LARGE_CHANGE && Math.abs(dualStep) < LARGE_CHANGE)) this.invalidate("large-change");
   }
 
   /** Basic columns -= step × direction, where direction is by position. */

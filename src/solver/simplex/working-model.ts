@@ -3,6 +3,7 @@ import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
 import type { At } from "../../linalg/sparse-kernel.js";
 import { SparseMatrix } from "../../linalg/sparse-matrix.js";
+import type { Column, Indices, Row, Slot } from "../../model/indices.js";
 import type { Model } from "../../model/model.js";
 import type { Kind } from "../../model/model-data.js";
 import { levellingScale, nearestPowerOfTwo, variableScales } from "./scaling.js";
@@ -28,27 +29,29 @@ export class WorkingModel {
   max = NO_FLOATS;
   cost = NO_FLOATS;
   /** By column: the row whose slack it is, or -1. */
-  slackRow = NO_INTS;
+  slackRow: Indices<Row> = NO_INTS;
   /** By column: its variable's slot; -1 for a slack, an elastic or a retired column. */
-  variableAt = NO_INTS;
+  variableAt: Indices<Slot> = NO_INTS;
 
   /** By row: its slack column. */
-  slack = NO_INTS;
+  slack: Indices<Column> = NO_INTS;
   /** By row: its elastic columns, or -1. */
-  shortage = NO_INTS;
-  surplus = NO_INTS;
+  shortage: Indices<Column> = NO_INTS;
+  surplus: Indices<Column> = NO_INTS;
   rowScale = NO_FLOATS;
   /** By row: its constraint's slot, or -1. */
-  constraintAt = NO_INTS;
+  constraintAt: Indices<Slot> = NO_INTS;
 
   /** By variable slot: its column, or -1. */
-  columnOf = NO_INTS;
+  columnOf: Indices<Column> = NO_INTS;
   /** By variable slot: the user's units in one of the column's. */
   variableScale = NO_FLOATS;
   /** By constraint slot: its row, or -1. */
-  rowOf = NO_INTS;
+  rowOf: Indices<Row> = NO_INTS;
   /** Turns the user's objective into the one minimised here; negative when maximising. */
   costScale = 1;
+  /** That of the last changes that it has taken in. */
+  serial = 0;
 
   /** The address that kernels take it by. */
   readonly at: At;
@@ -69,12 +72,12 @@ export class WorkingModel {
     this.costScale = this.bestCostScale();
   }
 
-  holds(constraint: number): boolean {
+  holds(constraint: Slot): boolean {
     return this.rowOf[constraint] >= 0;
   }
 
   /** The column of a variable, or the slack of a constraint, or -1. */
-  columnFor(kind: Kind, slot: number): number {
+  columnFor(kind: Kind, slot: Slot): Column {
     if (kind === "variables") return this.columnOf[slot] ?? -1;
     return this.holds(slot) ? this.slack[this.rowOf[slot]] : -1;
   }
@@ -114,7 +117,7 @@ export class WorkingModel {
   }
 
   /** A column for a variable, as yet without entries. */
-  addVariable(variable: number): number {
+  addVariable(variable: Slot): Column {
     const column = this.newColumn();
     this.columnOf[variable] = column;
     this.variableAt[column] = variable;
@@ -126,7 +129,7 @@ export class WorkingModel {
   }
 
   /** A row for a constraint, with its entries. */
-  addConstraint(constraint: number): number {
+  addConstraint(constraint: Slot): Row {
     const row = this.freeRows.pop() ?? this.newRow();
     const { rows } = this.model.matrix;
     const { matrix, columnOf, variableScale } = this;
@@ -145,7 +148,7 @@ export class WorkingModel {
   }
 
   /** An elastic column with no cost yet, whose only entry is `entry`, in `row`. */
-  addElastic(row: number, entry: number): number {
+  addElastic(row: Row, entry: number): Column {
     const column = this.newColumn();
     this.min[column] = 0;
     this.max[column] = Infinity;
@@ -153,52 +156,52 @@ export class WorkingModel {
     return column;
   }
 
-  readVariableBounds(variable: number): void {
+  readVariableBounds(variable: Slot): void {
     const column = this.columnOf[variable];
     this.min[column] = this.model.variables.min[variable] / this.variableScale[variable];
     this.max[column] = this.model.variables.max[variable] / this.variableScale[variable];
   }
 
-  readConstraintBounds(constraint: number): void {
+  readConstraintBounds(constraint: Slot): void {
     const row = this.rowOf[constraint];
     this.min[this.slack[row]] = -this.model.constraints.max[constraint] * this.rowScale[row];
     this.max[this.slack[row]] = -this.model.constraints.min[constraint] * this.rowScale[row];
   }
 
-  readCost(variable: number): void {
+  readCost(variable: Slot): void {
     this.cost[this.columnOf[variable]] =
       this.model.variables.cost[variable] * this.variableScale[variable] * this.costScale;
   }
 
-  readPenalty(row: number): void {
+  readPenalty(row: Row): void {
     const penalty = this.model.constraints.cost[this.constraintAt[row]];
     this.cost[this.shortage[row]] = this.cost[this.surplus[row]] =
       (penalty * Math.abs(this.costScale)) / this.rowScale[row];
   }
 
   /** Fixes a column that is no longer wanted at 0, where it has no effect. */
-  retireColumn(column: number): void {
+  retireColumn(column: Column): void {
     if (this.variableAt[column] >= 0) this.columnOf[this.variableAt[column]] = -1;
     this.variableAt[column] = -1;
     this.min[column] = this.max[column] = 0;
   }
 
   /** Takes the bounds off a row, so that it has no effect. */
-  retireRow(row: number): void {
+  retireRow(row: Row): void {
     this.rowOf[this.constraintAt[row]] = -1;
     this.constraintAt[row] = -1;
     this.min[this.slack[row]] = -Infinity;
     this.max[this.slack[row]] = Infinity;
   }
 
-  freeColumn(column: number): void {
+  freeColumn(column: Column): void {
     this.matrix.clearColumn(column);
     this.cost[column] = 0;
     this.freeColumns.push(column);
   }
 
   /** Leaves only the slack in a retired row, which waits for the next constraint. */
-  freeRow(row: number): void {
+  freeRow(row: Row): void {
     this.matrix.clearRow(row);
     this.matrix.insert(row, this.slack[row], 1);
     this.freeRows.push(row);
@@ -230,7 +233,7 @@ export class WorkingModel {
     const { model, variableScale } = this;
     const isFar = (a: number, b: number): boolean => a > MOST_DRIFT * b || b > MOST_DRIFT * a;
     const { nameAt } = model.variables;
-    const counts = (variable: number): boolean =>
+    const counts = (variable: Slot): boolean =>
       nameAt[variable] !== undefined && model.matrix.columns.length(variable) > 0;
     if (variableScales(model).some((scale, variable) => counts(variable) && isFar(scale, variableScale[variable])))
       return true;
@@ -243,7 +246,7 @@ export class WorkingModel {
   }
 
   /** The scale that a constraint's row has, or would get. */
-  private scaleFor(constraint: number): number {
+  private scaleFor(constraint: Slot): number {
     if (this.holds(constraint)) return this.rowScale[this.rowOf[constraint]];
     return this.scaled ? levellingScale(this.model.matrix.rows, constraint, this.variableScale) : 1;
   }
@@ -253,14 +256,14 @@ export class WorkingModel {
     this.record.write({ min, max, columnOf, variableScale, slack, constraintAt, rowScale });
   }
 
-  private newColumn(): number {
+  private newColumn(): Column {
     const free = this.freeColumns.pop();
     if (free !== undefined) return free;
     this.reserve(this.rowCount, this.columnCount + 1);
     return this.columnCount++;
   }
 
-  private newRow(): number {
+  private newRow(): Row {
     const row = this.rowCount++;
     const column = this.newColumn();
     this.reserve(this.rowCount, this.columnCount);

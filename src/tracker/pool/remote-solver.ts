@@ -1,3 +1,4 @@
+import type { Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import { withChanges } from "../../wire/name-changes.js";
 import type { Names } from "../../wire/result-json.js";
@@ -59,15 +60,15 @@ export class RemoteSolver implements SolverLink {
     this.send({ ...opening, kind: "model", body: snapshotOf(model), variant: update });
   }
 
-  /** The model's marks must show this change alone. */
-  follow(change: Change, { seq, arrivedAt }: Stamp): void {
+  /** `changes` are what this one change has done to the model. */
+  follow(change: Change, changes: Changes, { seq, arrivedAt }: Stamp): void {
     if (this.isOverflowing) this.reopening = { seq, arrivedAt, state: this.lastState };
     else if (!("update" in change)) {
       // A difference is missing only if the feed came to the pool while its model was being read.
       if (change.difference) this.send({ kind: "difference", seq, arrivedAt, body: JSON.stringify(change.difference) });
       else this.sendModel({ seq, arrivedAt, state: this.lastState });
     } else {
-      const numbers = packNumbers(this.model);
+      const numbers = packNumbers(this.model, changes);
       if (numbers) this.send({ kind: "numbers", seq, arrivedAt, body: numbers });
       else this.send({ kind: "update", seq, arrivedAt, body: change.source?.text ?? messageJson(change.update) });
     }

@@ -26,8 +26,7 @@ test("along a drifting point and moving faces it finds what a full scan finds, w
   let outside = 0;
   for (const [k, update] of updates.entries()) {
     model.apply(update);
-    image.absorbChanges();
-    model.forgetChanges();
+    image.absorbChanges(model.takeChanges());
     const point = Float64Array.of(Math.cos(k / 200), Math.sin(k / 200), 0, 0, 0).map((value) => 1.2 * radius * value);
     expect(found(image, point)).toEqual(outsideOf(model, point));
     outside += outsideOf(model, point).length;

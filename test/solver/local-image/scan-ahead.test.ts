@@ -14,8 +14,7 @@ function drift(help, { idle }) {
   for (const [k, update] of UPDATES.entries()) {
     help(jobs);
     model.apply(update);
-    image.absorbChanges();
-    model.forgetChanges();
+    image.absorbChanges(model.takeChanges());
     const point = Float64Array.of(115 * Math.cos(k / 60), 115 * Math.sin(k / 60), 0, 0, 0);
     const count = image.findOutside(point);
     const expected = model.constraints.order

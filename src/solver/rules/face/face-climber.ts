@@ -1,4 +1,5 @@
 import { Heap } from "../../../linalg/heap.js";
+import type { Changes } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import type { Budget } from "../../budget.js";
 import type { LocalImage } from "../../local-image/local-image.js";
@@ -47,8 +48,8 @@ export class FaceClimber implements Climber {
     return this.held.bounds.rate;
   }
 
-  absorbChanges(): void {
-    this.held.absorbChanges();
+  absorbChanges(changes: Changes): void {
+    this.held.absorbChanges(changes);
     this.requestRestart();
   }
 
@@ -78,7 +79,7 @@ export class FaceClimber implements Climber {
     this.refactored = false;
   }
 
-  /** Call after anything that may raise the slope. */
+  /** For anything that may raise the slope. */
   protected resetStallCount(): void {
     this.lowestSlope = Infinity;
     this.stepsUntilStall = STALL_LIMIT;

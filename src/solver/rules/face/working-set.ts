@@ -1,7 +1,7 @@
 import type { Heap } from "../../../linalg/heap.js";
 import { UpdatedQr } from "../../../linalg/updated-qr.js";
 import { norm } from "../../../linalg/vectors.js";
-import { Change } from "../../../model/catalog.js";
+import { Change, type Changes } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import { Faces, type Side } from "./faces.js";
 
@@ -50,20 +50,19 @@ export class WorkingSet {
     this.startReview();
   }
 
-  absorbChanges(): void {
+  absorbChanges({ variables, constraints }: Changes): void {
     const { bounds, rows } = this;
-    const { variables, constraints } = this.model;
     this.grow();
-    if (this.updateCount > UPDATE_LIMIT + 10 * variables.count) this.clear();
-    for (let k = 0; k < constraints.changedCount; k++) {
-      const row = constraints.changedSlots[k];
-      if (!(constraints.changes[row] & (Change.identity | Change.terms))) continue;
+    if (this.updateCount > UPDATE_LIMIT + 10 * this.model.variables.count) this.clear();
+    for (let k = 0; k < constraints.count; k++) {
+      const row = constraints.slots[k];
+      if (!(constraints.marks[row] & (Change.identity | Change.terms))) continue;
       rows.length[row] = Number.NaN;
       if (rows.side[row] !== 0) rows.outdated[row] = 1;
     }
-    for (let k = 0; k < variables.changedCount; k++) {
-      const slot = variables.changedSlots[k];
-      if (!(variables.changes[slot] & Change.identity)) continue;
+    for (let k = 0; k < variables.count; k++) {
+      const slot = variables.slots[k];
+      if (!(variables.marks[slot] & Change.identity)) continue;
       if (bounds.place[slot] >= 0) bounds.outdated[slot] = 1;
       bounds.level[slot] = bounds.weight[slot] = 0;
       // Removing a variable removes its terms without marking their rows as changed.

@@ -36,7 +36,6 @@ export class CornerReader {
     return this.canRead(heldRows.length + model.variables.count - freeVariables.length);
   }
 
-  /** Call when the model has changed. */
   forgetNormals(): void {
     for (const normal of this.known.values()) this.spare.push(normal);
     this.known.clear();

@@ -1,5 +1,6 @@
 import type { Heap } from "../../../linalg/heap.js";
 import type { Model } from "../../../model/model.js";
+import { BackOff } from "../../back-off.js";
 import type { LocalImage } from "../../local-image/local-image.js";
 import { FaceClimber, type Progress } from "../face/face-climber.js";
 import { CornerReader } from "./corner.js";
@@ -22,9 +23,8 @@ export class NeuralClimber extends FaceClimber {
   /** The network is asked once at each point. */
   private asked = false;
   private stepsSinceChange = 0;
-  /** Points left to sit out, and how many it will be after the next proposal that is turned down. */
-  private rest = 0;
-  private nextRest = 0;
+  /** Counts points, after proposals that were turned down. */
+  private readonly backOff = new BackOff(0);
 
   constructor(
     model: Model,
@@ -53,16 +53,13 @@ export class NeuralClimber extends FaceClimber {
     const { count } = this.model.variables;
     if (this.stepsSinceChange >= STEPS_PER_VARIABLE * count || (network.dimension ?? count) !== count) return false;
     if (!this.corners.isReadable || (projection.findDirection() === 0 && projection.fit(false))) return false;
-    if (this.rest > 0) {
-      this.rest--;
-      return false;
-    }
+    if (this.backOff.skips()) return false;
     const corner = this.corners.read();
     if (!corner) return false;
     const moved = this.moveAlong((network as Proposer).propose(corner).holds);
-    const longest = Math.floor(LONGEST_REST * corner.normals.length ** 2);
-    this.rest = moved ? 0 : this.nextRest;
-    this.nextRest = moved ? this.nextRest >> 1 : Math.min(2 * this.nextRest + 1, longest);
+    this.backOff.longest = Math.floor(LONGEST_REST * corner.normals.length ** 2);
+    if (moved) this.backOff.ease();
+    else this.backOff.fail();
     return moved;
   }
 

@@ -1,9 +1,9 @@
 import type { Heap } from "../../../linalg/heap.js";
+import type { Changes } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import { ActiveSet, Place } from "../../active-set.js";
 import type { Budget } from "../../budget.js";
-import { facesHaveChanged } from "../../changes.js";
-import type { Simplex, SimplexOutcome } from "../../simplex/simplex.js";
+import type { Simplex } from "../../simplex/simplex.js";
 import type { Work } from "./kernel.js";
 import type { LookWeights } from "./look-network.js";
 import { Looks } from "./looks.js";
@@ -26,12 +26,12 @@ const MOST_ENTRIES = 2 ** 26;
 const STEPS_BETWEEN_CHECKS = 2;
 
 /**
- * Runs the simplex method, and where that has far to go, first puts it on the faces that the looks guess. That is in a
+ * Watches the simplex method, and where that has far to go, puts it on the faces that the looks guess. That is in a
  * first solve, and after a change that leaves many multipliers with the wrong sign or has already taken many steps.
  */
 export class ApexStart {
   private readonly heap: Heap;
-  /** That of the last `walk`. The search may replace it during a pause. */
+  /** That of the last offer. The search may replace it during a pause. */
   private simplex!: Simplex;
   /** Kept from one guess to the next for as long as only the objective changes. */
   private looks: Looks | undefined = undefined;
@@ -54,10 +54,9 @@ export class ApexStart {
     this.heap = heap.branch();
   }
 
-  /** Reads the model's change marks. */
-  noteChanges(): void {
+  absorbChanges(changes: Changes): void {
     if (this.phase === "answered") this.phase = "walking";
-    this.looksAreCurrent &&= !facesHaveChanged(this.model);
+    this.looksAreCurrent &&= !changes.movesFaces;
   }
 
   /** The simplex method has been given a start from elsewhere. */
@@ -68,37 +67,33 @@ export class ApexStart {
     this.steps = 0;
   }
 
-  walk(simplex: Simplex, budget: Budget, visit?: () => void): SimplexOutcome {
+  /** Steps after which it wants to judge the simplex method's progress again. */
+  get stepsUntilOffer(): number {
+    return this.phase === "walking" ? STEPS_BETWEEN_CHECKS : Infinity;
+  }
+
+  /** Puts the simplex method on a guess, if that promises to pay. False if the budget ends first. */
+  offerStart(simplex: Simplex, budget: Budget): boolean {
     this.simplex = simplex;
     if (this.phase !== "answered" && !suitsLooks(this.model, this.shape)) this.phase = "correcting";
-    while (this.phase === "walking" && !this.hasFarToGo(simplex)) {
-      const before = budget.steps;
-      budget.pauseAt = before + STEPS_BETWEEN_CHECKS;
-      const outcome = simplex.walk(budget, true, visit);
-      budget.pauseAt = Infinity;
-      this.steps += budget.steps - before;
-      if (outcome !== "paused" || budget.spent()) return this.note(outcome);
-    }
-    if (this.phase === "cold" || this.phase === "walking") {
+    if (this.phase === "cold" || (this.phase === "walking" && this.hasFarToGo(simplex))) {
       this.guessing = this.standOnGuess();
       this.phase = "correcting";
     }
     while (this.guessing) {
       if (this.guessing.next().done) this.guessing = undefined;
-      if (budget.late()) return "paused";
+      if (budget.late()) return false;
     }
-    return this.note(simplex.walk(budget, true, visit));
+    return true;
+  }
+
+  noteSteps(steps: number, reachedAnswer: boolean): void {
+    this.steps = reachedAnswer ? 0 : this.steps + steps;
+    if (reachedAnswer) this.phase = "answered";
   }
 
   release(): void {
     this.heap.releaseAll();
-  }
-
-  private note(outcome: SimplexOutcome): SimplexOutcome {
-    if (outcome === "paused") return outcome;
-    this.phase = "answered";
-    this.steps = 0;
-    return outcome;
   }
 
   private hasFarToGo({ vertex }: Simplex): boolean {
@@ -123,7 +118,6 @@ export class ApexStart {
       yield* this.looks.load();
     }
     const { faces } = this.looks;
-    faces.loadObjective();
     const guessed = yield* this.looks.guess();
     if (!guessed) return;
     for (const face of guessed) {

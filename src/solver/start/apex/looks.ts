@@ -1,5 +1,6 @@
 import { NO_SINGLES } from "../../../linalg/arrays.js";
 import type { Heap } from "../../../linalg/heap.js";
+import { assert } from "../../../model/assert.js";
 import type { Model } from "../../../model/model.js";
 import { type LooksKernel, Slicer, type Work } from "./kernel.js";
 import { IMAGE_COUNT, LookNetwork, type LookWeights, type Settings } from "./look-network.js";
@@ -61,7 +62,6 @@ export class Looks {
   *load(): Work {
     const { faces, image, slicer } = this;
     yield* faces.load(slicer);
-    image.takeAll(0);
     yield* image.sumWholeMetric();
     yield* image.factorizeWhole();
     for (let round = 0; round < CENTRING_ROUNDS; round++) {
@@ -73,10 +73,12 @@ export class Looks {
     this.centre = faces.arrays.point.slice();
   }
 
-  /** After `load` and `faces.loadObjective`: the guessed faces, or undefined if the looks find nothing to go by. */
+  /** The faces that it guesses for the model's objective, or undefined if the looks find nothing to go by. */
   *guess(): Work<Int32Array | undefined> {
     const { faces, image, kernel } = this;
     const { dimension } = faces;
+    assert(this.centre !== NO_SINGLES, "the faces are loaded before a guess");
+    faces.loadObjective();
     if (faces.count <= dimension) return undefined;
     this.wentWide = !(yield* this.zoomIn(CLOSE));
     if (!this.wentWide) {

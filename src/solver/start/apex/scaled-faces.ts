@@ -98,7 +98,7 @@ export class ScaledFaces {
     return slicer.run(this.count, this.width, (first, end) => this.kernel.scan(this.record, first, end));
   }
 
-  /** After `scan`: the median distance from the point to the faces that it is not on, or 0. */
+  /** The median distance from the point of the last scan to the faces that it is not on, or 0. */
   medianDistance(): number {
     const { activity, lower, upper } = this.arrays;
     const sample = new Float32Array(SAMPLE_SIZE);
@@ -111,7 +111,7 @@ export class ScaledFaces {
     return size > 0 ? sample.subarray(0, size).sort()[size >> 1] : 0;
   }
 
-  /** After `scan`: 1 if a face's upper bound is the one that holds the point or is the nearer, else -1. */
+  /** 1 if a face's upper bound is the one that holds the point of the last scan or is the nearer, else -1. */
   sideOf(face: number): number {
     const { activity, lower, upper, multiplier } = this.arrays;
     return Math.sign(multiplier[face]) || (upper[face] - activity[face] < activity[face] - lower[face] ? 1 : -1);

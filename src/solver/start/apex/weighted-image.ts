@@ -71,8 +71,9 @@ export class WeightedImage {
     this.kernel.selectHighest(this.faces.record, this.faces.count, count, this.list.byteOffset);
   }
 
-  /** Call once, after `takeAll`. */
+  /** Makes it the image of all faces, and keeps their metric. */
   *sumWholeMetric(): Work {
+    this.takeAll(0);
     yield* this.addFacesToMetric();
     this.wholeMetric.set(this.matrix);
   }

@@ -1,6 +1,8 @@
-import { Change } from "../../../model/catalog.js";
+import { assert } from "../../../model/assert.js";
+import { Change, type Changes } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import { KINDS } from "../../../model/model-data.js";
+import { BackOff } from "../../back-off.js";
 import { Transfer } from "../../simplex/transfer.js";
 import type { Vertex } from "../../simplex/vertex.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
@@ -18,6 +20,12 @@ const MANY_STEPS = 8;
 const LONGEST_PAUSE = 512;
 /** Updates from which their usual steps are judged. */
 const TRIAL = 8;
+/** Updates that a running mean mostly rests on. */
+const MEMORY = 50;
+/** Carrying a few names must bring the steps down to this share, to pay for its factorization. */
+const CLEAR_SAVING = 0.6;
+/** Where this share of the rows is in some series, matching the rest by their terms saves less than it costs. */
+const MOSTLY_NAMED = 0.8;
 /** Numbers that move with noise are looked for where this many, or this share of all, change at once. */
 const BULK = { count: 24, share: 0.02 };
 
@@ -26,7 +34,7 @@ class RunningMean {
   count = 0;
 
   add(sample: number): void {
-    this.value += (sample - this.value) / Math.min(++this.count, 50);
+    this.value += (sample - this.value) / Math.min(++this.count, MEMORY);
   }
 }
 
@@ -43,11 +51,9 @@ export class Horizon {
   /** The steps of an update when the active set is left as it stands, and when it is carried. */
   private readonly steps = { plain: new RunningMean(), carried: new RunningMean() };
   private lastWay: RunningMean | undefined = undefined;
-  private changes = 0;
-  /** Searches in a row that found nothing. Each is followed by a longer pause, as it reads every name. */
-  private failures = 0;
-  private pauseLeft = 0;
-  private nextQuickLook = 0;
+  /** A search reads every name, so its pauses grow fast. */
+  private readonly searches = new BackOff(16 * LONGEST_PAUSE, 8);
+  private readonly quickLooks = new BackOff(LONGEST_PAUSE, 3);
 
   constructor(private readonly model: Model) {}
 
@@ -61,74 +67,74 @@ export class Horizon {
     this.policy.carry = carry ?? this.policy.carry;
   }
 
-  /** Whether `follow` may have something to do for the marked changes, and so needs a settled vertex. */
-  get isWatching(): boolean {
-    const { variables, constraints } = this.model;
-    return this.isKnown || variables.changedCount + constraints.changedCount >= MANY_CHANGES;
+  /** Whether `follow` may have something to do, for which it reads the vertex's values and multipliers. */
+  mayFollow(changes: Changes): boolean {
+    return this.isKnown || changes.count >= MANY_CHANGES;
   }
 
   /**
-   * Reads the change marks, which the vertex has not taken in yet. `steps` are those since the last change, if they reached an
-   * optimum. Returns the places to hand on, if any.
+   * Compares the model with the vertex, which is still that of the model before the changes. `steps` are those since the last
+   * change, if they reached an optimum. Returns the places to hand on, if any.
    */
-  follow(vertex: Vertex, steps: number | undefined): Transfer | undefined {
-    const { turnover } = this.model;
-    this.changes++;
+  follow(changes: Changes, vertex: Vertex, steps: number | undefined): Transfer | undefined {
+    assert(vertex.lp.serial < changes.serial, "the horizon sees changes before the simplex does");
+    const { turnover } = changes;
     this.lastWay?.add(steps ?? 2 * MANY_STEPS);
     this.lastWay = this.steps.plain;
     const mayRoll = turnover >= MANY_CHANGES || (turnover > 0 && this.paysForFew());
     if (turnover > 0 && !mayRoll && this.timeline instanceof RollingTimeline) this.timeline = undefined;
     if (steps === undefined) this.policy.dropForecast();
     else this.policy.review(vertex, steps);
-    let motion = this.timeline?.follow(vertex.lp) ?? "lost";
-    if (motion === "moved") this.failures = 0;
-    if (motion === "lost") motion = this.search(vertex.lp, mayRoll);
+    let motion = this.timeline?.follow(changes, vertex.lp) ?? "lost";
+    if (motion === "moved") this.searches.reset();
+    if (motion === "lost") motion = this.search(changes, vertex.lp, mayRoll);
     if (motion !== "moved" || !this.timeline) return undefined;
     this.isKnown = true;
     this.lastWay = this.steps.carried;
     this.policy.noteMove(vertex, this.timeline);
-    this.handOn(vertex, this.timeline);
+    this.handOn(changes, vertex, this.timeline);
     return this.transfer.isEmpty ? undefined : this.transfer;
   }
 
   /** For changes that the active set is not carried through, as it comes from elsewhere. */
-  skip(): void {
+  skip(namesChanged: boolean): void {
     this.policy.dropForecast();
-    if (this.model.turnover > 0) this.timeline = undefined;
+    if (namesChanged) this.timeline = undefined;
   }
 
   /** A few names come and go cheaply with no new factorization, so carrying has to show that it saves steps. */
   private paysForFew(): boolean {
     const { plain, carried } = this.steps;
     if (plain.count < TRIAL) return this.isKnown;
-    return plain.value >= MANY_STEPS && (carried.count < TRIAL || carried.value < 0.6 * plain.value);
+    return plain.value >= MANY_STEPS && (carried.count < TRIAL || carried.value < CLEAR_SAVING * plain.value);
   }
 
-  private search(lp: WorkingModel, mayRoll: boolean): Motion {
+  private search(changes: Changes, lp: WorkingModel, mayRoll: boolean): Motion {
     this.timeline = undefined;
-    if (this.pauseLeft-- > 0) return "lost";
-    const mayShift = this.mayBeShifting(lp);
+    if (this.searches.skips()) return "lost";
+    const mayShift = this.mayBeShifting(changes, lp);
     if (!mayRoll && !mayShift) return "lost";
-    if (mayRoll) this.timeline = RollingTimeline.find(this.model);
-    if (mayShift) this.timeline ??= ShiftingTimeline.find(lp);
+    if (mayRoll) this.timeline = RollingTimeline.find(changes, this.model);
+    if (mayShift) this.timeline ??= ShiftingTimeline.find(changes, lp);
     if (this.timeline) return "moved";
-    this.pauseLeft = Math.min(8 ** this.failures++ - 1, 16 * LONGEST_PAUSE);
+    this.searches.fail();
     return "lost";
   }
 
   /** Whether changed numbers are worth reading the names for. */
-  private mayBeShifting(lp: WorkingModel): boolean {
-    const { variables, constraints, turnover } = this.model;
-    const changed = variables.changedCount + constraints.changedCount - turnover;
+  private mayBeShifting(changes: Changes, lp: WorkingModel): boolean {
+    const { variables, constraints } = this.model;
+    const { turnover } = changes;
+    const changed = changes.count - turnover;
     if (changed < Math.max(MANY_CHANGES, 2 * turnover)) return false;
     const isBulk = changed >= Math.min(BULK.count, BULK.share * (variables.count + constraints.count));
     if (isBulk && (this.isKnown || this.steps.plain.value >= MANY_STEPS)) return true;
-    if (this.changes < this.nextQuickLook) return false;
-    this.nextQuickLook = this.changes + Math.min(2 * this.changes, LONGEST_PAUSE);
-    return numbersReappear(lp);
+    if (this.quickLooks.skips()) return false;
+    this.quickLooks.fail();
+    return numbersReappear(changes, lp);
   }
 
-  private handOn(vertex: Vertex, timeline: Timeline): void {
+  private handOn(changes: Changes, vertex: Vertex, timeline: Timeline): void {
     const { transfer } = this;
     const { carry } = this.policy;
     transfer.clear();
@@ -137,26 +143,30 @@ export class Horizon {
         const { slots, before, kept } = series;
         if (before.length === 0 || (carry === "hold" && before === slots)) continue;
         for (let k = carry === "move" ? kept : 0; k < slots.length; k++) {
-          if (kind === "variables") transfer.readVariable(vertex, sourceOf(series, k, carry), slots[k]);
-          else transfer.readConstraint(vertex, sourceOf(series, k, carry), slots[k]);
+          const source = sourceOf(series, k, carry);
+          if (kind === "constraints") transfer.readConstraint(vertex, source, slots[k]);
+          else transfer.readVariable(vertex, source, slots[k], changes.variables.cameOrWent(slots[k]));
         }
       }
     }
-    if (carry === "move") this.handOnUnnamedRows(vertex, timeline);
+    if (carry === "move") this.handOnUnnamedRows(changes, vertex, timeline);
   }
 
   /** Rows that are in no series by name, where there are many. If periods come and go, such rows have new terms. */
-  private handOnUnnamedRows(vertex: Vertex, timeline: Timeline): void {
+  private handOnUnnamedRows(changes: Changes, vertex: Vertex, timeline: Timeline): void {
     const { variables, constraints } = this.model;
     const named = timeline.constraints.reduce((sum, { slots }) => sum + slots.length, 0);
-    if (named > 0.8 * constraints.count) return;
+    if (named > MOSTLY_NAMED * constraints.count) return;
     const isNamed = new Set(timeline.constraints.flatMap(({ slots }) => slots));
     const rolls = timeline instanceof RollingTimeline;
     const rows = Array.from(constraints.order.subarray(0, constraints.count)).filter(
-      (row) => !isNamed.has(row) && !constraints.cameOrWent(row) && (!rolls || constraints.changes[row] & Change.terms),
+      (row) =>
+        !isNamed.has(row) &&
+        !changes.constraints.cameOrWent(row) &&
+        (!rolls || changes.constraints.marks[row] & Change.terms),
     );
     const sources = Int32Array.from({ length: variables.slotCount }, (_, slot) =>
-      variables.cameOrWent(slot) ? -1 : slot,
+      changes.variables.cameOrWent(slot) ? -1 : slot,
     );
     for (const { slots, before, moved } of timeline.variables)
       for (let k = 0; k < slots.length; k++) sources[slots[k]] = before[k + moved] ?? -1;

@@ -3,7 +3,7 @@ import type { WorkingModel } from "../../simplex/working-model.js";
 
 /**
  * Finds the sources of constraints whose names tell nothing, such as the `_C17` of a modelling tool, by their variables: a
- * source had the sources of the same variables, and bounds on the same sides. `lp` has not taken in the change yet.
+ * source had the sources of the same variables, and bounds on the same sides. `lp` has the rows from before the change.
  * `variableSource` is by slot, with -1 for a variable that has no source of its own.
  */
 export function matchRows(

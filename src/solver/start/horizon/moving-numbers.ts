@@ -1,4 +1,5 @@
-/** What the costs and bounds of one change show of a horizon whose names stay. `lp` has not taken that change in yet. */
+/** What the costs and bounds of one change show of a horizon whose names stay. `lp` has the numbers from before it. */
+import type { Changes } from "../../../model/changes.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
 
@@ -31,13 +32,14 @@ function numberBefore(lp: WorkingModel, kind: Kind, slot: number): number {
 }
 
 /** A quick sign of a horizon that needs no names: many of the new numbers are old ones of other slots. */
-export function numbersReappear(lp: WorkingModel): boolean {
+export function numbersReappear(changes: Changes, lp: WorkingModel): boolean {
   const before = new Set<number>();
   const now = new Set<number>();
   for (const kind of KINDS) {
-    const { changedSlots, changedCount } = lp.model[kind];
-    for (const slot of changedSlots.subarray(0, Math.min(changedCount, SAMPLE))) {
-      if (lp.model[kind].cameOrWent(slot)) continue;
+    const { slots, count } = changes[kind];
+    for (let k = 0; k < Math.min(count, SAMPLE); k++) {
+      const slot = slots[k];
+      if (changes[kind].cameOrWent(slot)) continue;
       const was = numberBefore(lp, kind, slot);
       const is = numberNow(lp, kind, slot);
       if (was === is) continue;
@@ -60,21 +62,21 @@ export class Witness {
     private readonly series: readonly number[][],
   ) {}
 
-  hasLostNames({ model }: WorkingModel): boolean {
-    return this.series.some((slots) => slots.some((slot) => model[this.kind].cameOrWent(slot)));
+  hasLostNames(changes: Changes): boolean {
+    return this.series.some((slots) => slots.some((slot) => changes[this.kind].cameOrWent(slot)));
   }
 
   /** Reads its numbers. False if too few have changed to tell anything. */
-  look(lp: WorkingModel): boolean {
+  look(changes: Changes, lp: WorkingModel): boolean {
     const { now, before, kind } = this;
-    const { changes } = lp.model[kind];
+    const { marks } = changes[kind];
     let changed = 0;
     let k = 0;
     this.change = 0;
     for (const slots of this.series) {
       for (const slot of slots) {
         now[k] = numberNow(lp, kind, slot);
-        before[k] = changes[slot] === 0 ? now[k] : numberBefore(lp, kind, slot);
+        before[k] = marks[slot] === 0 ? now[k] : numberBefore(lp, kind, slot);
         this.change += Math.abs(now[k] - before[k]);
         if (now[k] !== before[k++]) changed++;
       }
@@ -97,11 +99,12 @@ export class Witness {
 
 /** The move that explains the witnesses' numbers best, with the mean share that it explains. */
 export function bestMove(
+  changes: Changes,
   lp: WorkingModel,
   witnesses: readonly Witness[],
   usual: number,
 ): { periods: number; gain: number } {
-  const telling = witnesses.filter((witness) => witness.look(lp));
+  const telling = witnesses.filter((witness) => witness.look(changes, lp));
   const gainOf = (periods: number): number =>
     telling.reduce((sum, witness) => sum + witness.gain(periods), 0) / Math.max(1, telling.length);
   const best = { periods: usual, gain: gainOf(usual) };

@@ -29,7 +29,7 @@ export class CarryPolicy {
   private reviews = 0;
   private pauseLeft = 0;
 
-  /** Call when the horizon has moved, before the vertex takes in the change. */
+  /** Notes the basis that each way would make of the last optimum. */
   noteMove(vertex: Vertex, timeline: Timeline): void {
     if (this.pauseLeft-- > 0) return;
     const forecast: Forecast = { slots: { variables: [], constraints: [] }, basic: { move: [], hold: [] } };
@@ -45,7 +45,7 @@ export class CarryPolicy {
     this.forecast = forecast;
   }
 
-  /** Call before the vertex takes in any change, with the steps from the last one to its optimum. */
+  /** Holds the forecast against the optimum that followed it, which took `steps`. */
   review(vertex: Vertex, steps: number): void {
     const { forecast } = this;
     this.forecast = undefined;
@@ -62,7 +62,7 @@ export class CarryPolicy {
     this.learn(misses, steps);
   }
 
-  /** Call instead if no optimum was reached. */
+  /** For a forecast that no optimum followed. */
   dropForecast(): void {
     if (this.forecast) this.pauseLeft = 0;
     this.forecast = undefined;
@@ -78,7 +78,7 @@ export class CarryPolicy {
     const other = this.carry === "move" ? "hold" : "move";
     const gain = this.expectedSteps(other) / this.expectedSteps(this.carry);
     if (gain < CLEAR_GAIN) this.carry = other;
-    // The clearer the case, the longer it rests.
+    // Forecasts cost time, so the further the other way is behind, and the more often it has been, the more moves go without one.
     this.pauseLeft = Math.min(LONGEST_PAUSE, this.reviews * Math.max(0.25, gain - 1));
   }
 

@@ -1,5 +1,7 @@
 /** Which fields of a family's names are the time, judged by the names that one change has removed and added. */
+
 import type { Catalog } from "../../../model/catalog.js";
+import type { SlotChanges } from "../../../model/changes.js";
 import { Member, type Reading, readingsOf } from "./names.js";
 import { type Series, seriesOf } from "./timeline.js";
 
@@ -9,7 +11,7 @@ export interface Family {
   series: Map<number, Series>;
 }
 
-/** A name from before the marked changes, from after them, or both. */
+/** A name from before the changes, from after them, or both. */
 class Dated extends Member {
   constructor(
     slot: number,
@@ -20,13 +22,13 @@ class Dated extends Member {
   }
 }
 
-export function membersOf(catalog: Catalog): Dated[] {
+export function membersOf(catalog: Catalog, changes: SlotChanges): Dated[] {
   const members: Dated[] = [];
   for (let slot = 0; slot < catalog.slotCount; slot++) {
     const name = catalog.nameAt[slot];
-    const former = catalog.cameOrWent(slot) ? catalog.formerNameAt[slot] : undefined;
+    const former = changes.cameOrWent(slot) ? changes.formerNameAt[slot] : undefined;
     if (former !== undefined) members.push(new Dated(slot, former, "gone"));
-    if (name !== undefined) members.push(new Dated(slot, name, catalog.cameOrWent(slot) ? "new" : "kept"));
+    if (name !== undefined) members.push(new Dated(slot, name, changes.cameOrWent(slot) ? "new" : "kept"));
   }
   return members;
 }

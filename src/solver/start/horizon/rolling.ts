@@ -1,4 +1,5 @@
 import type { Catalog } from "../../../model/catalog.js";
+import type { Changes, SlotChanges } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
 import { byFamily, Member } from "./names.js";
@@ -18,14 +19,14 @@ interface Fit {
 export class RollingTimeline implements Timeline {
   private constructor(private readonly parts: Record<Kind, RollingSeries>) {}
 
-  /** The timeline that the names added and removed by the marked changes show, if they show one, as it is after them. */
-  static find(model: Model): RollingTimeline | undefined {
+  /** The timeline that the names added and removed by the changes show, if they show one, as it is after them. */
+  static find(changes: Changes, model: Model): RollingTimeline | undefined {
     const parts: Partial<Record<Kind, RollingSeries>> = {};
     const fit = { names: 0, fitting: 0 };
     // The shorter list of names can save reading the longer one.
     for (const kind of KINDS.toSorted((a, b) => model[a].count - model[b].count)) {
-      const part = new RollingSeries(model[kind]);
-      part.follow(fit);
+      const part = new RollingSeries(model[kind], changes[kind]);
+      part.follow(changes[kind], fit);
       if (motionOf(fit) === "lost") return undefined;
       parts[kind] = part;
     }
@@ -40,9 +41,9 @@ export class RollingTimeline implements Timeline {
     return this.parts.constraints.all;
   }
 
-  follow(): Motion {
+  follow(changes: Changes): Motion {
     const fit = { names: 0, fitting: 0 };
-    for (const kind of KINDS) this.parts[kind].follow(fit);
+    for (const kind of KINDS) this.parts[kind].follow(changes[kind], fit);
     return motionOf(fit);
   }
 }
@@ -56,10 +57,13 @@ class RollingSeries {
   all: Series[] = [];
   private readonly families = new Map<number, Family>();
 
-  /** As they were before the marked changes. */
-  constructor(private readonly catalog: Catalog) {
-    if (catalog.turnover === 0) return;
-    for (const [key, members] of byFamily(membersOf(catalog))) {
+  /** As they were before the changes. */
+  constructor(
+    private readonly catalog: Catalog,
+    changes: SlotChanges,
+  ) {
+    if (changes.turnover === 0) return;
+    for (const [key, members] of byFamily(membersOf(catalog, changes))) {
       const best = readFamily(members);
       if (!best) continue;
       this.families.set(key, best);
@@ -67,18 +71,19 @@ class RollingSeries {
     }
   }
 
-  follow(fit: Fit): void {
-    const { changedSlots, changedCount, nameAt, formerNameAt } = this.catalog;
+  follow(changes: SlotChanges, fit: Fit): void {
+    const { slots, count, formerNameAt } = changes;
+    const { nameAt } = this.catalog;
     const added: Member[] = [];
     let removed = 0;
-    for (let k = 0; k < changedCount; k++) {
-      const slot = changedSlots[k];
-      if (!this.catalog.cameOrWent(slot)) continue;
+    for (let k = 0; k < count; k++) {
+      const slot = slots[k];
+      if (!changes.cameOrWent(slot)) continue;
       if (formerNameAt[slot] !== undefined) removed++;
       if (nameAt[slot] !== undefined) added.push(new Member(slot, nameAt[slot]));
     }
     fit.names += removed + added.length;
-    fit.fitting += this.dropRemoved(removed);
+    fit.fitting += this.dropRemoved(changes, removed);
     for (const [key, members] of byFamily(added)) {
       const family = this.families.get(key);
       if (family) fit.fitting += this.append(family, members);
@@ -87,20 +92,19 @@ class RollingSeries {
   }
 
   /** Returns how many of the removed names were at the front of a series. */
-  private dropRemoved(removed: number): number {
-    const { catalog } = this;
+  private dropRemoved(changes: SlotChanges, removed: number): number {
     let atFronts = 0;
     for (const series of this.all) {
       const { slots } = series;
       let moved = 0;
-      while (moved < slots.length && catalog.cameOrWent(slots[moved])) moved++;
+      while (moved < slots.length && changes.cameOrWent(slots[moved])) moved++;
       series.before = slots;
       series.slots = slots.slice(moved);
       series.moved = moved;
       atFronts += moved;
     }
     for (const series of this.all) {
-      if (atFronts < removed) series.slots = series.slots.filter((slot) => !catalog.cameOrWent(slot));
+      if (atFronts < removed) series.slots = series.slots.filter((slot) => !changes.cameOrWent(slot));
       series.kept = series.slots.length;
     }
     return atFronts;

@@ -1,3 +1,4 @@
+import type { Changes } from "../../../model/changes.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
 import { bestMove, LEAST_GAIN, Witness } from "./moving-numbers.js";
@@ -30,14 +31,14 @@ export class ShiftingTimeline implements Timeline {
 
   private constructor(private periods: number) {}
 
-  /** The timeline that the marked changes show, if they show one. `lp` has not taken them in yet. */
-  static find(lp: WorkingModel): ShiftingTimeline | undefined {
+  /** The timeline that the changes show, if they show one. `lp` has the numbers from before them. */
+  static find(changes: Changes, lp: WorkingModel): ShiftingTimeline | undefined {
     const { model } = lp;
     const families = KINDS.flatMap((kind) =>
       Array.from(familiesOf(model[kind]).values(), (family) => {
-        const members = family.filter(({ slot }) => !model[kind].cameOrWent(slot));
+        const members = family.filter(({ slot }) => !changes[kind].cameOrWent(slot));
         const readings = members.length > 0 ? readingsOf(members) : [];
-        return { kind, candidates: readings.map((reading) => examine(lp, kind, reading, members)) };
+        return { kind, candidates: readings.map((reading) => examine(changes, lp, kind, reading, members)) };
       }),
     );
     // A reading that takes another index for part of the time can explain as much, but only by a longer move.
@@ -61,16 +62,16 @@ export class ShiftingTimeline implements Timeline {
     for (const { kind, series, gain } of chosen.sort((a, b) => b.gain - a.gain)) {
       for (const slots of series) timeline[kind].push(seriesOf(slots, slots, clearest.periods));
       if (gain <= LEAST_GAIN || timeline.witnesses.length === WITNESSES.families) continue;
-      const changing = series.filter((slots) => slots.some((slot) => model[kind].changes[slot] !== 0));
+      const changing = series.filter((slots) => slots.some((slot) => changes[kind].marks[slot] !== 0));
       const few = changing.slice(0, Math.ceil(WITNESSES.slots / series[0].length));
       timeline.witnesses.push(new Witness(kind, few));
     }
     return timeline;
   }
 
-  follow(lp: WorkingModel): Motion {
-    if (lp.model.turnover > 0 && !this.dropRemoved(lp)) return "lost";
-    const { periods, gain } = bestMove(lp, this.witnesses, this.periods);
+  follow(changes: Changes, lp: WorkingModel): Motion {
+    if (changes.turnover > 0 && !this.dropRemoved(changes, lp)) return "lost";
+    const { periods, gain } = bestMove(changes, lp, this.witnesses, this.periods);
     if (!(gain > LEAST_GAIN)) return "still";
     if (periods !== this.periods) for (const kind of KINDS) for (const series of this[kind]) series.moved = periods;
     this.periods = periods;
@@ -78,24 +79,23 @@ export class ShiftingTimeline implements Timeline {
   }
 
   /** Forgets the series that have lost a name. False if too little is left to go on with. */
-  private dropRemoved(lp: WorkingModel): boolean {
-    const { model } = lp;
+  private dropRemoved(changes: Changes, { model }: WorkingModel): boolean {
     for (const kind of KINDS) {
-      this[kind] = this[kind].filter(({ slots }) => !slots.some((slot) => model[kind].cameOrWent(slot)));
+      this[kind] = this[kind].filter(({ slots }) => !slots.some((slot) => changes[kind].cameOrWent(slot)));
     }
-    this.turnover += model.turnover;
-    this.witnesses = this.witnesses.filter((witness) => !witness.hasLostNames(lp));
+    this.turnover += changes.turnover;
+    this.witnesses = this.witnesses.filter((witness) => !witness.hasLostNames(changes));
     return (
       this.witnesses.length > 0 && this.turnover <= MOST_TURNOVER * (model.variables.count + model.constraints.count)
     );
   }
 }
 
-function examine(lp: WorkingModel, kind: Kind, reading: Reading, members: Member[]): Candidate {
+function examine(changes: Changes, lp: WorkingModel, kind: Kind, reading: Reading, members: Member[]): Candidate {
   const series = Array.from(reading.group(members).values(), (group) => group.map(({ slot }) => slot));
   const labels = new Set(members.map((member) => member.hashOf(reading.time)));
   const fromEnd = members[0].fields.length - reading.time[reading.time.length - 1];
-  return { series, labels, fromEnd, ...bestMove(lp, [new Witness(kind, series)], 1) };
+  return { series, labels, fromEnd, ...bestMove(changes, lp, [new Witness(kind, series)], 1) };
 }
 
 /** The item with the highest score, if any is positive. */

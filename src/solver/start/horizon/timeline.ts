@@ -1,3 +1,4 @@
+import type { Changes } from "../../../model/changes.js";
 import type { Kind } from "../../../model/model-data.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
 
@@ -24,8 +25,8 @@ export type Motion = "moved" | "still" | "lost";
 
 /** The series of a model with a horizon. */
 export interface Timeline extends Record<Kind, readonly Series[]> {
-  /** Reads the model's change marks, which `lp` has not taken in yet. */
-  follow(lp: WorkingModel): Motion;
+  /** `lp` has the numbers from before the changes. */
+  follow(changes: Changes, lp: WorkingModel): Motion;
 }
 
 export function seriesOf(slots: number[], before = slots, moved = 0): Series {

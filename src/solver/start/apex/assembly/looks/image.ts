@@ -102,7 +102,7 @@ export function look(metric: Metric, faces: ScaledFaces, image: WeightedImage, s
 /**
  * Turns the iterates into multipliers, and gives faces outside the image none. `totals` becomes the sum of the
  * multipliers' sizes, how many are not zero, and the length of their change over that of the activities'. Equalities count
- * only in the second. Call it before the scan that follows the looks.
+ * only in the second. The activities are still those of the last look.
  */
 export function close(faces: ScaledFaces, image: WeightedImage, count: i32, faceCount: i32, penalty: f32): void {
   let sum: f64 = 0;
