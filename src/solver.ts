@@ -1,6 +1,7 @@
 /** The entry `lptrack/solver`. Nothing that it reaches may need Node.js, so that it runs in pages and Web Workers. */
 export { InputError, NumericalError } from "./model/errors.js";
 export type {
+  AddedVariableSpec,
   Bound,
   ConstraintSpec,
   Field,
@@ -11,8 +12,11 @@ export type {
   Ranges,
   Sense,
   Shortfall,
+  Stats,
   Status,
   SurfaceImage,
+  Terms,
+  TieBreakSpec,
   UpdateMessage,
   VariableSpec,
 } from "./model/messages.js";

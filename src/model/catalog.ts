@@ -22,6 +22,9 @@ export class Catalog {
   cost = NO_FLOATS;
   /** How many entries of `cost` are not zero. */
   costCount = 0;
+  /** For a variable: 1 if it must be a whole number. */
+  integer: Uint8Array = new Uint8Array(0);
+  integerCount = 0;
 
   /** Changes go into the first, while a reader has the second. */
   private log = new ChangeLog();
@@ -111,6 +114,7 @@ export class Catalog {
       this.min[slot] = -Infinity;
       this.max[slot] = Infinity;
       this.setCost(slot, 0);
+      this.setInteger(slot, false);
       this.freeSlots.push(slot);
     }
     this.closeGaps(slots);
@@ -141,6 +145,13 @@ export class Catalog {
     this.costCount += Number(cost !== 0) - Number(this.cost[slot] !== 0);
     this.cost[slot] = cost;
     this.mark(slot, Change.cost);
+  }
+
+  setInteger(slot: number, isInteger: boolean): void {
+    if (this.integer[slot] === Number(isInteger)) return;
+    this.integerCount += isInteger ? 1 : -1;
+    this.integer[slot] = Number(isInteger);
+    this.mark(slot, Change.integrality);
   }
 
   /** `bounds` is `min` or `max`. */
@@ -219,6 +230,7 @@ export class Catalog {
     this.min = this.storage.resized(this.min, capacity, -Infinity);
     this.max = this.storage.resized(this.max, capacity, Infinity);
     this.cost = this.storage.resized(this.cost, capacity);
+    this.integer = this.storage.resized(this.integer, capacity);
     this.log.resize(capacity);
     this.takenLog.resize(capacity);
   }

@@ -10,6 +10,8 @@ export const Change = {
   cost: 4,
   /** Constraints only. Removing a variable removes its terms without this mark. */
   terms: 8,
+  /** Variables only: whether it must be a whole number. */
+  integrality: 16,
 } as const;
 
 /** What has changed among the variables, or the constraints. */

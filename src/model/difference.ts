@@ -5,6 +5,7 @@ import { Attribute, type Draft } from "./draft.js";
 import type { Edit } from "./edit.js";
 import { InputError } from "./errors.js";
 import type { ConstraintSpec, UpdateMessage, VariableSpec } from "./messages.js";
+import { tieBreakSpecs } from "./tie-breaks.js";
 
 export interface ModelDifference {
   update: UpdateMessage;
@@ -22,7 +23,7 @@ export interface Block {
 }
 
 /** The update that makes the same writes as an edit that has not been committed yet. */
-export function updateOf({ variables, constraints, newTerms, changedTerms }: Edit): UpdateMessage {
+export function updateOf({ model, variables, constraints, newTerms, changedTerms, tieBreaks }: Edit): UpdateMessage {
   const columns = new SpecWriter<VariableSpec>(variables, "cost");
   const rows = new SpecWriter<ConstraintSpec>(constraints, "penalty");
   for (const { row, column, value, count } of [newTerms, changedTerms]) {
@@ -39,6 +40,8 @@ export function updateOf({ variables, constraints, newTerms, changedTerms }: Edi
     update.add = { variables: columns.added, constraints: rows.added };
   if (columns.changed) update.variables = columns.changed;
   if (rows.changed) update.constraints = rows.changed;
+  if (tieBreaks && tieBreaks.length + model.tieBreaks.length > 0)
+    update.tieBreaks = tieBreakSpecs(tieBreaks, (slot) => columns.nameAt(slot));
   return update;
 }
 
@@ -87,6 +90,10 @@ class SpecWriter<Spec extends object> {
     }
     const { row: slots, column: attributes, value: values, count } = draft.writes;
     for (let k = 0; k < count; k++) {
+      if (attributes[k] === Attribute.integer) {
+        (this.specAt(slots[k]) as VariableSpec).integer = values[k] !== 0;
+        continue;
+      }
       const key = attributes[k] === Attribute.cost ? costKey : attributes[k] === Attribute.min ? "min" : "max";
       const isNone = key === "penalty" ? values[k] === 0 : !Number.isFinite(values[k]);
       (this.specAt(slots[k]) as Record<string, number | null>)[key] = isNone ? null : values[k];

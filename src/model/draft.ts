@@ -4,7 +4,7 @@ import { InputError } from "./errors.js";
 import { HashIndex, hashOf } from "./hash-index.js";
 import { didYouMean } from "./suggest.js";
 
-export const Attribute = { cost: 0, min: 1, max: 2 } as const;
+export const Attribute = { cost: 0, min: 1, max: 2, integer: 3 } as const;
 const FIRST_CREDIT = 4;
 
 /** A catalog as it would be after the message that is being checked. The catalog itself is untouched until `commit`. */
@@ -34,7 +34,7 @@ export class Draft {
   /** The slot that a name would have, or -1. */
   slotOf(name: string, hash = hashOf(name)): number {
     const slot = this.catalog.slotOf(name, hash);
-    if (slot >= 0 && (this.removed.size === 0 || !this.removed.has(slot))) return slot;
+    if (slot >= 0 && !this.removes(slot)) return slot;
     const place = this.addedPlaces.find(name, hash);
     return place < 0 ? -1 : this.catalog.spareSlot(place);
   }
@@ -51,6 +51,10 @@ export class Draft {
     }
     guesses[turn] = this.slotOf(name);
     return guesses[turn];
+  }
+
+  removes(slot: number): boolean {
+    return this.removed.size > 0 && this.removed.has(slot);
   }
 
   remove(slot: number): void {
@@ -87,6 +91,7 @@ export class Draft {
     const { min, max } = catalog;
     for (let k = 0; k < count; k++) {
       if (attributes[k] === Attribute.cost) catalog.setCost(slots[k], values[k]);
+      else if (attributes[k] === Attribute.integer) catalog.setInteger(slots[k], values[k] !== 0);
       else catalog.setBound(attributes[k] === Attribute.min ? min : max, slots[k], values[k]);
     }
   }

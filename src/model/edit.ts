@@ -2,6 +2,7 @@ import { Triplets } from "../linalg/triplets.js";
 import { Draft } from "./draft.js";
 import { Entries } from "./entries.js";
 import { type ModelData, setTerm } from "./model-data.js";
+import { type TieBreak, withoutRemoved } from "./tie-breaks.js";
 
 /** What a model would hold after a message. `terms` counts every term that an update writes as a new one. */
 export interface ModelSize {
@@ -20,6 +21,8 @@ export class Edit {
   /** Terms of added constraints, which need no search for an earlier entry. */
   readonly newTerms = new Triplets();
   readonly changedTerms = new Triplets();
+  /** The list that replaces the model's, if the message has one. */
+  tieBreaks: readonly TieBreak[] | undefined = undefined;
   /** For the readers, which list one constraint's terms at a time. */
   readonly termScratch = new Entries([], []);
 
@@ -32,11 +35,13 @@ export class Edit {
     this.variables.clear();
     this.constraints.clear();
     this.newTerms.count = this.changedTerms.count = 0;
+    this.tieBreaks = undefined;
   }
 
   /** `commit` for a model that is still empty, which nobody may use until the last slice. */
   *load(): Generator<void, void> {
     const { variables, constraints, matrix } = this.model;
+    this.commitTieBreaks();
     this.variables.commit();
     yield;
     this.constraints.commit();
@@ -47,6 +52,7 @@ export class Edit {
   commit(): void {
     const { model, variables, constraints, newTerms, changedTerms } = this;
     const { matrix } = model;
+    this.commitTieBreaks();
     if (constraints.removed.size > 0) for (const row of constraints.removed) matrix.clearRow(row);
     if (variables.removed.size > 0) for (const column of variables.removed) matrix.clearColumn(column);
     variables.commit();
@@ -55,5 +61,12 @@ export class Edit {
     if (newTerms.count > 0) matrix.insertRows(newTerms);
     const { row, column, value, count } = changedTerms;
     for (let k = 0; k < count; k++) setTerm(model, row[k], column[k], value[k]);
+  }
+
+  private commitTieBreaks(): void {
+    const { model, variables, tieBreaks } = this;
+    if (tieBreaks) model.tieBreaks = tieBreaks;
+    else if (variables.removed.size > 0 && model.tieBreaks.length > 0)
+      model.tieBreaks = model.tieBreaks.map((tieBreak) => withoutRemoved(tieBreak, variables));
   }
 }

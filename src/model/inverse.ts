@@ -3,6 +3,7 @@ import { byName } from "./checks.js";
 import type { Edit } from "./edit.js";
 import type { ConstraintSpec, UpdateMessage, VariableSpec } from "./messages.js";
 import { constraintSpec, variableSpec } from "./model-data.js";
+import { tieBreakSpecs } from "./tie-breaks.js";
 
 /** The update that takes back an edit that has not been committed yet. It does not restore the order of names. */
 export function inverseOf({ model, variables, constraints, changedTerms }: Edit): UpdateMessage {
@@ -29,8 +30,8 @@ export function inverseOf({ model, variables, constraints, changedTerms }: Edit)
   }
   for (const slot of variables.writes.row.subarray(0, variables.writes.count)) {
     if (!stays(variables, slot)) continue;
-    const { cost, min, max } = model.variables;
-    changed.variables[nameOf(model.variables, slot)] = { cost: cost[slot], min: min[slot], max: max[slot] };
+    const defaults = { cost: 0, min: 0, max: null, integer: false };
+    changed.variables[nameOf(model.variables, slot)] = { ...defaults, ...variableSpec(model, slot) };
   }
   for (const row of constraints.writes.row.subarray(0, constraints.writes.count))
     if (stays(constraints, row)) rowSpec(row);
@@ -38,5 +39,7 @@ export function inverseOf({ model, variables, constraints, changedTerms }: Edit)
     if (stays(variables, changedTerms.column[k])) restoreTerm(changedTerms.row[k], changedTerms.column[k]);
 
   const remove = { variables: [...variables.added], constraints: [...constraints.added] };
-  return { remove, add, ...changed, sense: model.sense, offset: model.offset };
+  const { sense, offset, gap } = model;
+  const tieBreaks = tieBreakSpecs(model.tieBreaks, (slot) => nameOf(model.variables, slot));
+  return { remove, add, ...changed, sense, offset, gap, tieBreaks };
 }

@@ -7,6 +7,15 @@ export type Sense = "min" | "max";
 /** `null` or ±Infinity is no bound, and so is a `max` of 1e20 or more or a `min` of -1e20 or less. */
 export type Bound = number | null;
 
+/** How near to the proved bound an objective with whole numbers must be, as a share of its size, unless `gap` says. */
+export const DEFAULT_GAP = 1e-4;
+
+/** Coefficients by name, as messages hold them. */
+export type Coefficients = Record<string, number>;
+
+/** Coefficients as the library takes them: by name, or as pairs in which repeated names add up. */
+export type Terms = Coefficients | Iterable<readonly [name: string, coefficient: number]>;
+
 export interface VariableSpec {
   /** Default 0. */
   cost?: number;
@@ -14,18 +23,34 @@ export interface VariableSpec {
   min?: Bound;
   /** Default none. */
   max?: Bound;
+  /** Whether it must be a whole number. Default false. */
+  integer?: boolean;
 }
 
-export interface ConstraintSpec {
+export interface AddedVariableSpec<T = Coefficients> extends VariableSpec {
+  /** Its coefficients by constraint. */
+  terms?: T;
+}
+
+export interface ConstraintSpec<T = Coefficients> {
   /** Coefficients by variable name. In an update, 0 deletes the term. */
-  terms?: Record<string, number>;
+  terms?: T;
   min?: Bound;
   max?: Bound;
+  /** Sets both `min` and `max`, and stands in their place. */
+  equal?: number;
   /** Makes the constraint soft: each unit by which it is missed worsens the objective by this much. `null` makes it hard. */
   penalty?: number | null;
 }
 
-export interface ModelMessage {
+/**
+ * Chooses among the points that are optimal for the objective and for the tie-breaks before it. `near` is the least total
+ * distance from those values.
+ */
+export type TieBreakSpec<T = Coefficients> = { minimize: T } | { maximize: T } | { near: Record<string, number> };
+
+/** With `Terms` for `T`, terms may be pairs. */
+export interface ModelMessage<T = Coefficients> {
   type?: "model";
   version?: 1;
   name?: string;
@@ -34,22 +59,28 @@ export interface ModelMessage {
   sense: Sense;
   offset?: number;
   variables?: Record<string, VariableSpec>;
-  constraints?: Record<string, ConstraintSpec>;
+  constraints?: Record<string, ConstraintSpec<T>>;
+  /** With whole numbers: how far an `optimal` objective may be from its `bound`, as a share of its size. Default 1e-4. */
+  gap?: number;
+  tieBreaks?: readonly TieBreakSpec<T>[];
 }
 
 /** Applies whole or not at all, in the order remove, add, change. What it does not mention stays. */
-export interface UpdateMessage {
+export interface UpdateMessage<T = Coefficients> {
   type?: "update";
   version?: 1;
   id?: string;
   /** Milliseconds on the source's clock. */
   t?: number;
   remove?: { variables?: string[]; constraints?: string[] };
-  add?: { variables?: Record<string, VariableSpec>; constraints?: Record<string, ConstraintSpec> };
+  add?: { variables?: Record<string, AddedVariableSpec<T>>; constraints?: Record<string, ConstraintSpec<T>> };
   variables?: Record<string, VariableSpec>;
-  constraints?: Record<string, ConstraintSpec>;
+  constraints?: Record<string, ConstraintSpec<T>>;
   sense?: Sense;
   offset?: number;
+  gap?: number;
+  /** Replaces the list before. */
+  tieBreaks?: readonly TieBreakSpec<T>[];
 }
 
 export type Status = "optimal" | "feasible" | "searching" | "infeasible" | "unbounded";
@@ -63,7 +94,18 @@ export const METHODS = ["auto", "edge", "face", "neural", "apex"] as const;
 export type Method = (typeof METHODS)[number];
 
 /** The bulky parts of a result, which are sent only when asked for. */
-export const FIELDS = ["x", "duals", "reducedCosts", "active", "path", "image", "ranges", "shortfall"] as const;
+export const FIELDS = [
+  "x",
+  "duals",
+  "reducedCosts",
+  "active",
+  "path",
+  "image",
+  "ranges",
+  "shortfall",
+  "activities",
+  "stats",
+] as const;
 export type Field = (typeof FIELDS)[number];
 
 /** Constraints, and variables standing for their bounds. */
@@ -114,6 +156,28 @@ export interface Shortfall<Point = Record<string, number>> {
   violations: Record<string, number>;
 }
 
+/** Where the time of a result went, and what the solver did for it. */
+export interface Stats {
+  /** By stage. They add up to `solveMs`. */
+  ms: {
+    /** Taking in what changed, and following a horizon. */
+    changes: number;
+    /** Factorizing the basis. */
+    factors: number;
+    steps: number;
+    /** Checking the answer against the model's own numbers, or finding a late one. */
+    proof: number;
+    /** Writing out `x` and the other fields. */
+    fields: number;
+  };
+  factorizations: number;
+  /** Whether the active set was moved along with a horizon. */
+  carriedHorizon: boolean;
+  /** How many of the steps served tie-breaks. */
+  tieSteps: number;
+  recoveries: number;
+}
+
 /** What a result says apart from its vectors. */
 export interface ResultSummary {
   /** The model's number: 0 at first, then one more with each accepted update. */
@@ -134,12 +198,17 @@ export interface ResultSummary {
   image?: SurfaceImage;
   /** With `optimal`. */
   ranges?: Ranges;
+  /** With `optimal`, if the model has tie-breaks: the value of each, or `null` if it has no best. */
+  tieBreaks?: (number | null)[];
   steps: number;
+  /** With whole numbers: how many nodes the search has solved for this result. */
+  nodes?: number;
   /** With the `neural` method: how many of the steps the network proposed. */
   networkSteps?: number;
   /** How many recoveries from a failed proof this result took, if any. */
   recoveries?: number;
   solveMs: number;
+  stats?: Stats;
 }
 
 export interface ResultMessage extends ResultSummary {
@@ -148,6 +217,8 @@ export interface ResultMessage extends ResultSummary {
   /** Change of the objective per unit of a constraint's bound. */
   duals?: Record<string, number>;
   reducedCosts?: Record<string, number>;
+  /** The left side of each constraint at `x`. */
+  activities?: Record<string, number>;
   /** With `unbounded`: a direction of endless gain from `x`. */
   ray?: Record<string, number>;
   /** The points visited for this result, first to last. */
@@ -156,4 +227,8 @@ export interface ResultMessage extends ResultSummary {
   shortfall?: Shortfall;
   /** From the update's arrival to this result. */
   latencyMs: number;
+  /** From a feed: when its `seq` arrived, in milliseconds since 1970. */
+  at?: number;
+  /** How many later messages had been accepted when it was sent, if any. */
+  behind?: number;
 }

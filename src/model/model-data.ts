@@ -2,6 +2,7 @@ import type { SparseMatrix } from "../linalg/sparse-matrix.js";
 import type { Catalog } from "./catalog.js";
 import { Change } from "./changes.js";
 import type { ConstraintSpec, Sense, VariableSpec } from "./messages.js";
+import type { TieBreak } from "./tie-breaks.js";
 
 export const KINDS = ["variables", "constraints"] as const;
 export type Kind = (typeof KINDS)[number];
@@ -10,6 +11,8 @@ export type Kind = (typeof KINDS)[number];
 export interface ModelData {
   sense: Sense;
   offset: number;
+  gap: number;
+  tieBreaks: readonly TieBreak[];
   readonly variables: Catalog;
   readonly constraints: Catalog;
   /** Rows are constraint slots and columns are variable slots. */
@@ -23,11 +26,12 @@ export function setTerm({ matrix, constraints }: ModelData, row: number, column:
 
 /** A variable as a message gives it, with defaults left out. */
 export function variableSpec({ variables }: ModelData, slot: number): VariableSpec {
-  const { cost, min, max } = variables;
+  const { cost, min, max, integer } = variables;
   const spec: VariableSpec = {};
   if (cost[slot] !== 0) spec.cost = cost[slot];
   if (min[slot] !== 0) spec.min = min[slot] === -Infinity ? null : min[slot];
   if (max[slot] !== Infinity) spec.max = max[slot];
+  if (integer[slot] !== 0) spec.integer = true;
   return spec;
 }
 

@@ -1,4 +1,4 @@
-import { type Fields, unknownKey } from "./checks.js";
+import { boundOf, type Fields, unknownKey } from "./checks.js";
 import { Attribute, type Draft } from "./draft.js";
 import type { Edit, SizeGuard } from "./edit.js";
 import { type Entries, entriesIn, entriesOf } from "./entries.js";
@@ -8,14 +8,17 @@ import {
   checkBound,
   checkCoefficient,
   checkCost,
+  checkEqual,
   checkHeader,
+  checkInteger,
   checkPenalty,
   checkSpec,
   checkSpecs,
   checkTerms,
-  VARIABLE_KEYS,
+  unknownVariableKey,
 } from "./message-checks.js";
 import { didYouMean } from "./suggest.js";
+import { NO_TIE_BREAKS, readTieBreaks } from "./tie-breaks.js";
 
 const NONE: Fields = {};
 /** Names and terms that are read between pauses. */
@@ -41,7 +44,7 @@ export class ModelReader {
   /** It may be paused at each yield, as long as the model does not change meanwhile. */
   *read(message: unknown, guard?: SizeGuard): Generator<void, void> {
     checkHeader(message, "model");
-    const { variables = NONE, constraints = NONE } = message;
+    const { variables = NONE, constraints = NONE, tieBreaks = NO_TIE_BREAKS } = message;
     const columns = entriesOf(checkSpecs(variables, "variable", "variables"));
     this.variableNames = columns.names;
     while (!this.readVariables(columns)) yield;
@@ -50,6 +53,7 @@ export class ModelReader {
     const rows = entriesOf(checkSpecs(constraints, "constraint", "constraints"));
     while (!this.readConstraints(rows)) yield;
     removeUnlisted(this.edit.constraints, this.constraintOrder);
+    this.edit.tieBreaks = readTieBreaks(tieBreaks, this.edit.variables, this.edit.model.tieBreaks);
     guard?.({ variables: this.variableOrder.length, constraints: this.constraintOrder.length, terms: this.termCount });
   }
 
@@ -66,15 +70,19 @@ export class ModelReader {
       let cost = 0;
       let min = 0;
       let max = Infinity;
+      let integer = false;
       for (const key in spec) {
         const value = spec[key];
-        if (key !== "cost" && key !== "min" && key !== "max") throw unknownKey(key, VARIABLE_KEYS, `variables.${name}`);
+        if (key !== "cost" && key !== "min" && key !== "max" && key !== "integer")
+          throw unknownVariableKey(key, "variables", name);
         if (value === undefined) continue;
         if (key === "cost") cost = checkCost(value, "variables", name);
         else if (key === "min") min = checkBound(value, key, "variables", name);
-        else max = checkBound(value, key, "variables", name);
+        else if (key === "max") max = checkBound(value, key, "variables", name);
+        else integer = checkInteger(value, "variables", name);
       }
       noteNumbers(draft, slot, cost, min, max);
+      if (integer !== (draft.catalog.integer[slot] === 1)) draft.writes.push(slot, Attribute.integer, Number(integer));
     }
     return end === names.length;
   }
@@ -88,19 +96,23 @@ export class ModelReader {
       const name = names[order.length];
       const spec = checkSpec(specs.valueAt(order.length), "constraints", name);
       const slot = place(draft, name, order, "constraints");
-      let terms = NONE;
+      let terms: Fields | Entries = NONE;
       let penalty = 0;
       let min = -Infinity;
       let max = Infinity;
       for (const key in spec) {
         const value = spec[key];
-        if (key !== "terms" && key !== "min" && key !== "max" && key !== "penalty")
+        if (key !== "terms" && key !== "min" && key !== "max" && key !== "penalty" && key !== "equal")
           throw unknownKey(key, CONSTRAINT_KEYS, `constraints.${name}`);
         if (value === undefined) continue;
         if (key === "terms") terms = checkTerms(value, "constraints", name);
         else if (key === "min") min = checkBound(value, key, "constraints", name);
         else if (key === "max") max = checkBound(value, key, "constraints", name);
-        else penalty = checkPenalty(value, "constraints", name);
+        else if (key === "penalty") penalty = checkPenalty(value, "constraints", name);
+        else {
+          min = boundOf(checkEqual(spec, "constraints", name), -Infinity);
+          max = boundOf(value, Infinity);
+        }
       }
       noteNumbers(draft, slot, penalty, min, max);
       const listed = entriesIn(terms, this.edit.termScratch);

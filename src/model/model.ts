@@ -11,14 +11,17 @@ import { Entries } from "./entries.js";
 import { inverseOf } from "./inverse.js";
 import {
   type ConstraintSpec,
+  DEFAULT_GAP,
   MESSAGE_VERSION,
   type ModelMessage,
   type Sense,
+  type Terms,
   type UpdateMessage,
   type VariableSpec,
 } from "./messages.js";
 import { constraintSpec, type ModelData, variableSpec } from "./model-data.js";
 import { ModelReader } from "./model-reader.js";
+import { NO_TIE_BREAKS, tieBreakSpecs } from "./tie-breaks.js";
 import { readUpdate } from "./update-reader.js";
 
 /** How many names `resembles` looks for, and the share of them that it must find. */
@@ -32,6 +35,9 @@ export class Model implements ModelData {
   name: string | undefined = undefined;
   sense: Sense = "min";
   offset = 0;
+  gap = DEFAULT_GAP;
+  /** It is another list whenever it has changed. */
+  tieBreaks = NO_TIE_BREAKS;
   /** The `t` of the newest message. */
   t: number | undefined = undefined;
   /** 0 at first, then one more with each accepted message. */
@@ -46,7 +52,7 @@ export class Model implements ModelData {
   private takenSense: Sense = "min";
 
   constructor(
-    message: ModelMessage,
+    message: ModelMessage<Terms>,
     guard?: SizeGuard,
     readonly storage: Storage = ordinary,
   ) {
@@ -68,13 +74,13 @@ export class Model implements ModelData {
     return this.isEdited || this.variables.hasChanges || this.constraints.hasChanges;
   }
 
-  apply(update: UpdateMessage, guard?: SizeGuard): void {
+  apply(update: UpdateMessage<Terms>, guard?: SizeGuard): void {
     readUpdate(update, this.edit, guard);
     this.commit(this.edit, update);
   }
 
   /** Applies an update, and returns a function that takes it back, with the order of names, `t` and `revision`. */
-  applyUndoably(update: UpdateMessage, guard?: SizeGuard): () => void {
+  applyUndoably(update: UpdateMessage<Terms>, guard?: SizeGuard): () => void {
     const { variables, constraints, revision, t } = this;
     readUpdate(update, this.edit, guard);
     const inverse = inverseOf(this.edit);
@@ -98,7 +104,7 @@ export class Model implements ModelData {
    * Becomes a later model. Names that it shares with this one keep their slots, and only what differs is marked as changed.
    * With `describe`, it returns that difference.
    */
-  replace(message: ModelMessage, guard?: SizeGuard, describe = false): ModelDifference | undefined {
+  replace(message: ModelMessage<Terms>, guard?: SizeGuard, describe = false): ModelDifference | undefined {
     return toEnd(this.replaceInSlices(message, guard, { describe }));
   }
 
@@ -107,7 +113,7 @@ export class Model implements ModelData {
    * unless it `isNew`: empty, and not yet in use.
    */
   *replaceInSlices(
-    message: ModelMessage,
+    message: ModelMessage<Terms>,
     guard?: SizeGuard,
     { describe = false, isNew = false } = {},
   ): Generator<void, ModelDifference | undefined> {
@@ -117,11 +123,11 @@ export class Model implements ModelData {
     const { revision } = this;
     yield* reader.read(message, guard);
     assert(this.revision === revision, "a model is left alone while a later one is read");
-    const { sense, offset = 0, t, name } = message;
-    const update = describe ? { ...updateOf(edit), sense, offset, t } : undefined;
+    const { sense, offset = 0, gap = DEFAULT_GAP, t, name } = message;
+    const update = describe ? { ...updateOf(edit), sense, offset, ...(gap !== this.gap && { gap }), t } : undefined;
     if (isNew) yield* edit.load();
     else edit.commit();
-    this.noteHeader({ sense, offset, t });
+    this.noteHeader({ sense, offset, gap, t });
     this.name = name;
     const difference = update && {
       update,
@@ -147,7 +153,7 @@ export class Model implements ModelData {
   }
 
   /** Whether a later model keeps enough of the variables for `replace` to pay. Otherwise a new `Model` is quicker. */
-  resembles(message: ModelMessage): boolean {
+  resembles(message: ModelMessage<Terms>): boolean {
     const { variables } = this;
     const specs: unknown = message?.variables;
     if (!isRecord(specs)) return false;
@@ -191,15 +197,25 @@ export class Model implements ModelData {
     return sum;
   }
 
-  /** The model as it stands, with defaults left out. */
-  toMessage(): ModelMessage {
-    const { variables, constraints } = this;
+  /** All of `toMessage` but the variables and constraints. */
+  header(): ModelMessage {
+    const { tieBreaks, variables } = this;
     return {
       type: "model",
       version: MESSAGE_VERSION,
       ...(this.name !== undefined && { name: this.name }),
       sense: this.sense,
       ...(this.offset !== 0 && { offset: this.offset }),
+      ...(this.gap !== DEFAULT_GAP && { gap: this.gap }),
+      ...(tieBreaks.length > 0 && { tieBreaks: tieBreakSpecs(tieBreaks, (slot) => variables.nameAt[slot]) }),
+    };
+  }
+
+  /** The model as it stands, with defaults left out. */
+  toMessage(): ModelMessage {
+    const { variables, constraints } = this;
+    return {
+      ...this.header(),
       variables: Object.fromEntries(variables.names.map((name, k) => [name, this.variableSpec(variables.order[k])])),
       constraints: Object.fromEntries(
         constraints.names.map((name, k) => [name, this.constraintSpec(constraints.order[k])]),
@@ -215,14 +231,15 @@ export class Model implements ModelData {
     return constraintSpec(this, slot);
   }
 
-  private commit(edit: Edit, update: UpdateMessage): void {
+  private commit(edit: Edit, update: UpdateMessage<Terms>): void {
     edit.commit();
     this.noteHeader(update);
   }
 
-  private noteHeader({ sense, offset, t }: UpdateMessage): void {
+  private noteHeader({ sense, offset, gap, t }: UpdateMessage<Terms>): void {
     this.sense = sense ?? this.sense;
     this.offset = offset ?? this.offset;
+    this.gap = gap ?? this.gap;
     this.t = t;
     this.revision++;
     this.isEdited = true;

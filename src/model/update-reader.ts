@@ -1,23 +1,30 @@
 /** Checks an update in full, and notes its writes in an `Edit`. */
 import type { Triplets } from "../linalg/triplets.js";
-import { badValue, type Fields, isRecord, unknownKey } from "./checks.js";
+import { badValue, boundOf, type Fields, isRecord, unknownKey } from "./checks.js";
 import { Attribute, type Draft } from "./draft.js";
 import type { Edit, SizeGuard } from "./edit.js";
 import { entriesIn, entriesOf } from "./entries.js";
+import { InputError } from "./errors.js";
 import {
   CONSTRAINT_KEYS,
   checkBound,
   checkCoefficient,
   checkCost,
+  checkEqual,
   checkHeader,
+  checkInteger,
   checkPenalty,
   checkSpec,
   checkSpecs,
   checkTerms,
-  VARIABLE_KEYS,
+  unknownVariableKey,
 } from "./message-checks.js";
+import { readTieBreaks } from "./tie-breaks.js";
 
 const SECTION_KEYS = ["variables", "constraints"];
+
+/** The terms of an added variable, which wait for the constraints that the same update adds. */
+type Column = [slot: number, name: string, terms: unknown];
 
 export function readUpdate(update: unknown, edit: Edit, guard?: SizeGuard): void {
   checkHeader(update, "update");
@@ -29,11 +36,15 @@ export function readUpdate(update: unknown, edit: Edit, guard?: SizeGuard): void
   }
   if (update.add !== undefined) {
     const { variables, constraints } = checkSection(update.add, "add");
-    if (variables !== undefined) readVariables(edit.variables, variables, "add.variables", true);
+    const columns: Column[] = [];
+    if (variables !== undefined) readVariables(edit.variables, variables, "add.variables", columns);
     if (constraints !== undefined) readConstraints(edit, constraints, "add.constraints", true);
+    if (columns.length > 0) readColumns(edit, columns);
   }
-  if (update.variables !== undefined) readVariables(edit.variables, update.variables, "variables", false);
+  if (update.variables !== undefined) readVariables(edit.variables, update.variables, "variables");
   if (update.constraints !== undefined) readConstraints(edit, update.constraints, "constraints", false);
+  if (update.tieBreaks !== undefined)
+    edit.tieBreaks = readTieBreaks(update.tieBreaks, edit.variables, edit.model.tieBreaks);
   guard?.({
     variables: edit.variables.count,
     constraints: edit.constraints.count,
@@ -58,7 +69,9 @@ function readRemovals(draft: Draft, names: unknown, path: string): void {
   }
 }
 
-function readVariables(draft: Draft, given: unknown, section: string, adding: boolean): void {
+/** With `columns`, the variables are added. */
+function readVariables(draft: Draft, given: unknown, section: string, columns?: Column[]): void {
+  const adding = columns !== undefined;
   const specs = checkSpecs(given, "variable", section);
   const { writes } = draft;
   const entries = entriesOf(specs);
@@ -71,9 +84,12 @@ function readVariables(draft: Draft, given: unknown, section: string, adding: bo
     if (adding) writes.push(slot, Attribute.min, 0);
     for (const key in spec) {
       const value = spec[key];
-      if (key !== "cost" && key !== "min" && key !== "max") throw unknownKey(key, VARIABLE_KEYS, `${section}.${name}`);
+      if (key !== "cost" && key !== "min" && key !== "max" && key !== "integer" && !(adding && key === "terms"))
+        throw unknownVariableKey(key, section, name);
       if (value === undefined) continue;
       if (key === "cost") writes.push(slot, Attribute.cost, checkCost(value, section, name));
+      else if (key === "integer") writes.push(slot, Attribute.integer, Number(checkInteger(value, section, name)));
+      else if (key === "terms") columns?.push([slot, name, value]);
       else writes.push(slot, key === "min" ? Attribute.min : Attribute.max, checkBound(value, key, section, name));
     }
   }
@@ -92,12 +108,36 @@ function readConstraints(edit: Edit, given: unknown, section: string, adding: bo
     const spec = checkSpec(entries.valueAt(k), section, name);
     for (const key in spec) {
       const value = spec[key];
-      if (key !== "min" && key !== "max" && key !== "terms" && key !== "penalty")
+      if (key !== "min" && key !== "max" && key !== "terms" && key !== "penalty" && key !== "equal")
         throw unknownKey(key, CONSTRAINT_KEYS, `${section}.${name}`);
       if (value === undefined) continue;
       if (key === "terms") readTerms(edit, value, adding ? edit.newTerms : edit.changedTerms, slot, section, name);
       else if (key === "penalty") writes.push(slot, Attribute.cost, checkPenalty(value, section, name));
-      else writes.push(slot, key === "min" ? Attribute.min : Attribute.max, checkBound(value, key, section, name));
+      else if (key === "equal") {
+        writes.push(slot, Attribute.min, boundOf(checkEqual(spec, section, name), -Infinity));
+        writes.push(slot, Attribute.max, boundOf(value, Infinity));
+      } else writes.push(slot, key === "min" ? Attribute.min : Attribute.max, checkBound(value, key, section, name));
+    }
+  }
+}
+
+/** An added constraint may give the same coefficient too, but not another one. */
+function readColumns(edit: Edit, columns: readonly Column[]): void {
+  const { constraints, newTerms, changedTerms } = edit;
+  const byRows = new Map(columns.map(([column]) => [column, new Map<number, number>()]));
+  for (let k = 0; k < newTerms.count; k++) byRows.get(newTerms.column[k])?.set(newTerms.row[k], newTerms.value[k]);
+  for (const [column, name, terms] of columns) {
+    const { names, values, start, end } = entriesIn(checkTerms(terms, "add.variables", name), edit.termScratch);
+    for (let k = start; k < end; k++) {
+      const row = constraints.slotOf(names[k]);
+      if (row < 0) throw constraints.unknown(names[k], `add.variables.${name}.terms.${names[k]}`);
+      const value = checkCoefficient(values[k], "add.variables", name, names[k]);
+      const other = byRows.get(column)?.get(row) ?? value;
+      if (other !== value) {
+        const reason = `it is ${value} here, but ${other} under add.constraints`;
+        throw new InputError("duplicate-name", reason, `add.variables.${name}.terms.${names[k]}`);
+      }
+      changedTerms.push(row, column, value);
     }
   }
 }

@@ -92,6 +92,8 @@ export class Engine {
   private addFields(solution: Solution, fields: readonly Field[]): void {
     const { model, search, verifier } = this;
     if (fields.includes("active")) solution.active = verifier.feasibility.activeAt(search.point);
+    if (fields.includes("activities"))
+      solution.activities = model.constraints.inOrder(verifier.feasibility.activities(search.point));
     if (fields.includes("image"))
       solution.image = surfaceImage(model, search.point, this.options.image, search.image, this.options.shareScan);
     if (fields.includes("reducedCosts") && solution.status === "optimal") {

@@ -9,6 +9,8 @@ export interface Solution extends ResultSummary {
   duals?: Float64Array;
   /** With `optimal`: the change of the objective per unit of each variable's bound. */
   reducedCosts?: Float64Array;
+  /** With `x`: the left side of each constraint. */
+  activities?: Float64Array;
   /** With `unbounded`: a direction of endless gain from `x`. */
   ray?: Float64Array;
   /** The points visited for this result, first to last. */

@@ -1,7 +1,7 @@
 import { Heap } from "../linalg/heap.js";
 import { setBounds, setCoefficients, setCosts } from "../model/bulk.js";
 import type { SizeGuard } from "../model/edit.js";
-import type { ModelMessage, UpdateMessage } from "../model/messages.js";
+import type { ModelMessage, Terms, UpdateMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
 import type { LaterModel, TypedModel, UpdateOf } from "../model/typed.js";
 import { Budget } from "./budget.js";
@@ -41,7 +41,7 @@ export interface BoundArrays {
 }
 
 /** @internal A model in the kernels' memory, which a `Solver` can be put around. */
-export function solvableModel(message: ModelMessage, guard?: SizeGuard): Model {
+export function solvableModel(message: ModelMessage<Terms>, guard?: SizeGuard): Model {
   const blocks = memoryFor(message);
   anchorCompiledCode(blocks, (tiny) => new Solver(tiny));
   const heap = new Heap(blocks);
@@ -68,8 +68,8 @@ export class Solver<V extends string = string, C extends string = string> {
 
   /** @internal Around a `solvableModel`, which its owner may go on editing directly. */
   constructor(model: Model | ModelMessage, options?: SolverOptions);
-  constructor(model: TypedModel<V, C>, options?: SolverOptions);
-  constructor(given: Model | ModelMessage, options: SolverOptions = NO_OPTIONS) {
+  constructor(model: TypedModel<V, C, Terms>, options?: SolverOptions);
+  constructor(given: Model | ModelMessage<Terms>, options: SolverOptions = NO_OPTIONS) {
     checkSolverOptions(options);
     const { start, state, ...lasting } = options;
     this.options = lasting;
@@ -111,7 +111,7 @@ export class Solver<V extends string = string, C extends string = string> {
    * Applies an update, whole or not at all. With `type: "model"` it is a later model, which goes on from the names that it
    * shares with this one. The solving waits for `solve`.
    */
-  update(message: UpdateOf<V, C> | LaterModel<V, C>): void {
+  update(message: UpdateOf<V, C, Terms> | LaterModel<V, C>): void {
     if (message?.type !== "model") this.model.apply(message as UpdateMessage, this.guard);
     else if (this.model.resembles(message)) this.model.replace(message, this.guard);
     else this.startOver(message);
@@ -161,7 +161,7 @@ export class Solver<V extends string = string, C extends string = string> {
   }
 
   /** The result that an update would have. The model, `seq` and the point stay as they are, and the result has that `seq`. */
-  whatIf(update: UpdateOf<V, C>, options: SolveOptions = NO_OPTIONS): WhatIfResult<V, C> {
+  whatIf(update: UpdateOf<V, C, Terms>, options: SolveOptions = NO_OPTIONS): WhatIfResult<V, C> {
     checkSolveOptions(options);
     const { model, budget, seq } = this;
     const { linear } = this.engine;
@@ -243,7 +243,7 @@ export class Solver<V extends string = string, C extends string = string> {
   }
 
   /** For a later model with which this one has too little in common to be a start. */
-  private startOver(message: ModelMessage): void {
+  private startOver(message: ModelMessage<Terms>): void {
     const engine = this.engineFor(solvableModel(message, this.guard));
     this.seqOffset = this.seq + 1;
     (this.leaveModel().storage as Heap).releaseAll();

@@ -1,12 +1,12 @@
 /** A copy of a model's arrays as they lie. Taking one is far quicker than writing the model out, which can follow later. */
 import type { Catalog } from "../model/catalog.js";
 import { byName } from "../model/checks.js";
-import { type ConstraintSpec, MESSAGE_VERSION, type ModelMessage, type VariableSpec } from "../model/messages.js";
+import type { ConstraintSpec, ModelMessage, VariableSpec } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { constraintSpec, type ModelData, variableSpec } from "../model/model-data.js";
 import { solvableModel } from "../solver/solver.js";
 
-type CatalogArrays = Pick<Catalog, "nameAt" | "order" | "min" | "max" | "cost">;
+type CatalogArrays = Pick<Catalog, "nameAt" | "order" | "min" | "max" | "cost" | "integer">;
 
 /** Plain data, which can be posted to another thread. */
 export interface ModelSnapshot {
@@ -20,7 +20,8 @@ export interface ModelSnapshot {
 /** How many names `jsonOf` writes between pauses. */
 const NAMES_A_SLICE = 100;
 
-export function snapshotOf({ name, sense, offset, t, variables, constraints, matrix }: Model): ModelSnapshot {
+export function snapshotOf(model: Model): ModelSnapshot {
+  const { t, variables, constraints, matrix } = model;
   const { start, end, index, value } = matrix.rows;
   let used = 0;
   for (let row = 0; row < constraints.slotCount; row++) used = Math.max(used, end[row]);
@@ -32,7 +33,7 @@ export function snapshotOf({ name, sense, offset, t, variables, constraints, mat
     value: new Float64Array(value.subarray(0, used)),
   };
   return {
-    header: { type: "model", version: MESSAGE_VERSION, name, sense, offset: offset || undefined, t },
+    header: { ...model.header(), t },
     variables: copyOf(variables),
     constraints: copyOf(constraints),
     matrix: { rows },
@@ -77,12 +78,13 @@ function* specsOf(snapshot: ModelSnapshot, kind: "variables" | "constraints"): G
   for (const slot of order) yield [nameAt[slot] as string, specAt(snapshot as unknown as ModelData, slot)];
 }
 
-function copyOf({ nameAt, order, count, min, max, cost }: Catalog): CatalogArrays {
+function copyOf({ nameAt, order, count, min, max, cost, integer }: Catalog): CatalogArrays {
   return {
     nameAt: nameAt.slice(),
     order: new Int32Array(order.subarray(0, count)),
     min: new Float64Array(min),
     max: new Float64Array(max),
     cost: new Float64Array(cost),
+    integer: new Uint8Array(integer),
   };
 }

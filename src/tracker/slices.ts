@@ -5,6 +5,7 @@ import type { Solution } from "../solver/solution.js";
 export function joinSlices(earlier: Solution, newest: Solution): Solution {
   newest.steps += earlier.steps;
   newest.solveMs += earlier.solveMs;
+  if (earlier.nodes) newest.nodes = earlier.nodes + (newest.nodes ?? 0);
   if (earlier.networkSteps) newest.networkSteps = earlier.networkSteps + (newest.networkSteps ?? 0);
   if (earlier.path?.length && newest.path) {
     const repeatsJoint = isSamePoint(newest.path[0], earlier.path[earlier.path.length - 1]);

@@ -3,7 +3,7 @@ import rxjs from "#rxjs";
 import { toEnd } from "../linalg/slices.js";
 import { badValue, isRecord, unknownKey } from "../model/checks.js";
 import { InputError, NumericalError } from "../model/errors.js";
-import type { Field, ModelMessage, ResultMessage, UpdateMessage } from "../model/messages.js";
+import type { Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../model/messages.js";
 import type { Given, LaterModel, Result, TypedModel, UpdateOf } from "../model/typed.js";
 import { checkSolveOptions, checkSolverOptions } from "../solver/options.js";
 import { type Choice, checkChoice } from "../wire/name-choice.js";
@@ -32,7 +32,9 @@ export interface TrackOptions extends SolveSettings, Choice {
 }
 
 type Message = UpdateMessage | ModelMessage;
-type MessageOf<V extends string, C extends string> = string extends V ? Message : UpdateOf<V, C> | LaterModel<V, C>;
+type MessageOf<V extends string, C extends string> = string extends V
+  ? UpdateMessage<Terms> | ModelMessage<Terms>
+  : UpdateOf<V, C, Terms> | LaterModel<V, C>;
 type OptionsWith<F> = TrackOptions & { fields?: readonly F[] };
 
 const OPTION_KEYS = [
@@ -46,7 +48,7 @@ let sharedPool: Pool | undefined;
 
 /** The operator form, for `updates$.pipe(track(model, options))`. */
 export function track<V extends string = string, C extends string = string, F extends Field = "x">(
-  model: TypedModel<V, C>,
+  model: TypedModel<V, C, Terms>,
   options?: OptionsWith<F>,
 ): OperatorFunction<MessageOf<Given<V>, Given<C>>, Result<V, C, F>>;
 /**
@@ -61,15 +63,17 @@ export function track<V extends string = string, C extends string = string, F ex
  * option, when `updates` fails, when the method cannot take the model, and when the last `seq` cannot be proved.
  */
 export function track<V extends string = string, C extends string = string, F extends Field = "x">(
-  model: TypedModel<V, C>,
+  model: TypedModel<V, C, Terms>,
   updates: ObservableInput<MessageOf<Given<V>, Given<C>>>,
   options?: OptionsWith<F>,
 ): Observable<Result<V, C, F>>;
 export function track(
-  model: ModelMessage,
-  second: ObservableInput<Message> | TrackOptions = {},
+  given: ModelMessage<Terms>,
+  second: ObservableInput<unknown> | TrackOptions = {},
   options?: TrackOptions,
 ): unknown {
+  // The tracker hands terms on unread, in whichever form they are.
+  const model = given as ModelMessage;
   if (options !== undefined || isStream(second)) return follow(model, second as ObservableInput<Message>, options);
   return (updates: Observable<Message>) => follow(model, updates, second as TrackOptions);
 }

@@ -19,9 +19,10 @@ export interface ArrayResult extends Omit<ResultMessage, VectorField> {
   x?: Float64Array;
   duals?: Float64Array;
   reducedCosts?: Float64Array;
+  activities?: Float64Array;
   /** The order of `x` and `reducedCosts`. It is empty unless one of them is among the fields. */
   variableNames: readonly string[];
-  /** The order of `duals`. It is empty unless they are among the fields. */
+  /** The order of `duals` and `activities`. It is empty unless one of them is among the fields. */
   constraintNames: readonly string[];
 }
 
@@ -81,7 +82,8 @@ export function toMessageByName(result: ArrayResult | ResultMessage): ResultMess
 export function toArrayResult(message: ArrayResult | ResultMessage): ArrayResult {
   if ("variableNames" in message) return message;
   const variableNames = Object.keys(message.x ?? message.reducedCosts ?? {});
-  const result = { ...message, variableNames, constraintNames: Object.keys(message.duals ?? {}) } as ArrayResult;
+  const constraintNames = Object.keys(message.duals ?? message.activities ?? {});
+  const result = { ...message, variableNames, constraintNames } as ArrayResult;
   for (const { field, kind } of VECTORS) {
     const values = message[field];
     if (values) result[field] = Float64Array.from(namesOf(result, kind), (name) => values[name]);

@@ -1,7 +1,7 @@
 import type { NameSet, ResultMessage } from "../model/messages.js";
 
 /**
- * A result told against the one before it. `x`, `duals` and `reducedCosts` hold only new and changed values, and all
+ * A result told against the one before it. Its `VECTORS` hold only new and changed values, and all
  * else is whole. A vector that is absent here is absent from the result, and comes whole when it returns.
  */
 export interface DeltaMessage extends ResultMessage {
@@ -15,6 +15,7 @@ export const VECTORS = [
   { field: "x", kind: "variables" },
   { field: "duals", kind: "constraints" },
   { field: "reducedCosts", kind: "variables" },
+  { field: "activities", kind: "constraints" },
 ] as const;
 
 export type VectorField = (typeof VECTORS)[number]["field"];

@@ -35,10 +35,10 @@ export class ResultFilter {
     if (variables) narrowVariables(solution, variables.follow(result.variableNames));
     if (constraints) narrowConstraints(solution, constraints.follow(result.constraintNames));
     return {
+      ...result,
       solution,
       variableNames: variables?.names ?? result.variableNames,
       constraintNames: constraints?.names ?? result.constraintNames,
-      latencyMs: result.latencyMs,
     };
   }
 }
@@ -56,8 +56,9 @@ function narrowVariables(solution: Solution, chosen: ChosenNames): void {
 }
 
 function narrowConstraints(solution: Solution, chosen: ChosenNames): void {
-  const { duals, violations, active, ranges, shortfall } = solution;
+  const { duals, activities, violations, active, ranges, shortfall } = solution;
   if (duals) solution.duals = chosen.pick(duals);
+  if (activities) solution.activities = chosen.pick(activities);
   if (violations) solution.violations = chosen.pickByName(violations);
   if (active) solution.active = { ...active, constraints: active.constraints.filter(chosen.matches) };
   if (ranges) solution.ranges = { ...ranges, bounds: chosen.pickByName(ranges.bounds) };

@@ -14,6 +14,8 @@ export interface Names {
 export interface NamedResult extends Names {
   solution: Solution;
   latencyMs: number;
+  at?: number;
+  behind?: number;
 }
 
 export function toResultMessage(result: NamedResult, fields: readonly Field[] = ["x"]): ResultMessage {
@@ -25,23 +27,27 @@ export function toResultMessage(result: NamedResult, fields: readonly Field[] = 
   return message;
 }
 
-/** The message without `x`, `duals` and `reducedCosts`, which each encoding writes in its own way. */
+/** The message without its `VECTORS`, which each encoding writes in its own way. */
 export function withoutVectors(
-  { solution, variableNames, latencyMs }: NamedResult,
+  { solution, variableNames, latencyMs, at, behind }: NamedResult,
   fields: readonly Field[],
 ): ResultMessage {
-  const { seq, t, status, objective, bound, steps, networkSteps, recoveries, solveMs } = solution;
-  const { violations, conflict, ray, active, path, image, ranges, shortfall } = solution;
+  const { seq, t, status, objective, bound, tieBreaks, steps, nodes, networkSteps, recoveries, solveMs } = solution;
+  const { violations, conflict, ray, active, path, image, ranges, shortfall, stats } = solution;
   const message = (
     t === undefined ? { type: "result", seq, status } : { type: "result", seq, t, status }
   ) as ResultMessage;
   if (objective !== undefined) message.objective = objective;
   if (bound !== undefined) message.bound = bound;
+  if (tieBreaks) message.tieBreaks = tieBreaks;
   message.steps = steps;
+  if (nodes !== undefined) message.nodes = nodes;
   if (networkSteps !== undefined) message.networkSteps = networkSteps;
   if (recoveries) message.recoveries = recoveries;
   message.solveMs = toTenthOfMicrosecond(solveMs);
   message.latencyMs = toTenthOfMicrosecond(latencyMs);
+  if (at !== undefined) message.at = at;
+  if (behind) message.behind = behind;
   if (violations) message.violations = violations;
   if (conflict) message.conflict = conflict;
   if (ray) message.ray = namedValues(variableNames, ray);
@@ -51,6 +57,10 @@ export function withoutVectors(
   if (ranges && fields.includes("ranges")) message.ranges = ranges;
   if (shortfall && fields.includes("shortfall")) {
     message.shortfall = { x: namedValues(variableNames, shortfall.x), violations: shortfall.violations };
+  }
+  if (stats && fields.includes("stats")) {
+    const ms = Object.entries(stats.ms).map(([stage, time]) => [stage, toTenthOfMicrosecond(time)]);
+    message.stats = { ...stats, ms: Object.fromEntries(ms) };
   }
   return message;
 }

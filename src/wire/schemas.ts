@@ -1,6 +1,12 @@
 /** The messages' shapes, from which the build writes JSON Schemas. Nothing imports this at run time: `Model` checks by hand, for speed. */
 import { z } from "zod";
-import { MESSAGE_VERSION, type ModelMessage, type ResultMessage, type UpdateMessage } from "../model/messages.js";
+import {
+  MESSAGE_VERSION,
+  type ModelMessage,
+  type ResultMessage,
+  type Terms,
+  type UpdateMessage,
+} from "../model/messages.js";
 
 const name = z.string().min(1);
 const count = z.int().min(0);
@@ -10,27 +16,41 @@ const sense = z.enum(["min", "max"]);
 const version = z.literal(MESSAGE_VERSION);
 const t = z.number().describe("Milliseconds on the source's clock.");
 
-const variables = byName(
-  z.strictObject({
-    cost: z.number().optional().describe("Default 0."),
-    min: bound.optional().describe("Default 0; null is no bound."),
-    max: bound.optional().describe("Default null, which is no bound."),
-  }),
-);
+const terms = z.union([byName(z.number()), z.array(z.tuple([name, z.number()]))]);
+
+const variable = z.strictObject({
+  cost: z.number().optional().describe("Default 0."),
+  min: bound.optional().describe("Default 0; null is no bound."),
+  max: bound.optional().describe("Default null, which is no bound."),
+  integer: z.boolean().optional().describe("Whether it must be a whole number. Default false."),
+});
+const variables = byName(variable);
+const addedVariables = byName(variable.extend({ terms: terms.optional().describe("Coefficients by constraint.") }));
 
 const constraints = byName(
-  z.strictObject({
-    terms: byName(z.number()).optional().describe("Coefficients by variable. In an update, 0 deletes the term."),
-    min: bound.optional().describe("Default null, which is no bound."),
-    max: bound.optional().describe("Default null, which is no bound."),
-    penalty: z
-      .number()
-      .positive()
-      .nullable()
-      .optional()
-      .describe("The cost of each unit by which it is missed; null is hard."),
-  }),
+  z
+    .strictObject({
+      terms: terms
+        .optional()
+        .describe("Coefficients by variable, or pairs that add up. In an update, 0 deletes the term."),
+      min: bound.optional().describe("Default null, which is no bound."),
+      max: bound.optional().describe("Default null, which is no bound."),
+      equal: z.number().optional().describe("In place of min and max."),
+      penalty: z
+        .number()
+        .positive()
+        .nullable()
+        .optional()
+        .describe("The cost of each unit by which it is missed; null is hard."),
+    })
+    .meta({ not: { required: ["equal"], anyOf: [{ required: ["min"] }, { required: ["max"] }] } }),
 );
+
+const tieBreak = z.union([
+  z.strictObject({ minimize: terms }),
+  z.strictObject({ maximize: terms }),
+  z.strictObject({ near: byName(z.number()).describe("The least total distance from these values.") }),
+]);
 
 const common = {
   version: version.optional(),
@@ -39,8 +59,11 @@ const common = {
   offset: z.number().optional().describe("A constant in the objective."),
   variables: variables.optional(),
   constraints: constraints.optional(),
+  gap: z.number().min(0).optional().describe("With whole numbers: the relative gap of an optimum. Default 1e-4."),
+  tieBreaks: z.array(tieBreak).optional().describe("Each chooses among the optima that those before it leave."),
 };
 
+const ms = z.number();
 const nameSet = z.looseObject({ constraints: z.array(name), variables: z.array(name) });
 const vector = byName(z.number());
 const intervals = byName(z.tuple([bound, bound]));
@@ -48,19 +71,19 @@ const violations = vector.describe("By constraint that is missed: positive above
 
 const model = z
   .strictObject({ type: z.literal("model").optional(), name: z.string().optional(), sense, ...common })
-  .describe("A linear program, in the user's own names.") satisfies z.ZodType<ModelMessage>;
+  .describe("A linear program, in the user's own names.") satisfies z.ZodType<ModelMessage<Terms>>;
 
 const update = z
   .strictObject({
     type: z.literal("update").optional(),
     remove: z.strictObject({ variables: z.array(name).optional(), constraints: z.array(name).optional() }).optional(),
-    add: z.strictObject({ variables: variables.optional(), constraints: constraints.optional() }).optional(),
+    add: z.strictObject({ variables: addedVariables.optional(), constraints: constraints.optional() }).optional(),
     sense: sense.optional(),
     ...common,
   })
-  .describe(
-    "An edit that applies whole or not at all, in the order remove, add, change.",
-  ) satisfies z.ZodType<UpdateMessage>;
+  .describe("An edit that applies whole or not at all, in the order remove, add, change.") satisfies z.ZodType<
+  UpdateMessage<Terms>
+>;
 
 // What lptrack sends is loose: later versions may add keys.
 
@@ -75,6 +98,11 @@ const result = z
     x: vector.optional(),
     duals: vector.optional().describe("The change of the objective per unit of a constraint's bound."),
     reducedCosts: vector.optional(),
+    activities: vector.optional().describe("The left side of each constraint at x."),
+    tieBreaks: z
+      .array(z.number().nullable())
+      .optional()
+      .describe("With optimal: each one's value, or null for no best."),
     violations: violations.optional(),
     ranges: z
       .looseObject({ costs: intervals, bounds: intervals })
@@ -102,10 +130,23 @@ const result = z
       .optional()
       .describe("The surface around x, sampled on a square grid across the objective."),
     steps: count,
+    nodes: count.optional().describe("With whole numbers: the nodes of the search."),
     networkSteps: count.optional(),
     recoveries: count.optional(),
     solveMs: z.number(),
     latencyMs: z.number(),
+    at: z.number().optional().describe("From a feed: when seq arrived, in milliseconds since 1970."),
+    behind: count.optional().describe("How many later messages had been accepted when it was sent."),
+    stats: z
+      .looseObject({
+        ms: z.looseObject({ changes: ms, factors: ms, steps: ms, proof: ms, fields: ms }),
+        factorizations: count,
+        carriedHorizon: z.boolean(),
+        tieSteps: count,
+        recoveries: count,
+      })
+      .optional()
+      .describe("Where solveMs went, by stage, and what the solver did."),
     delta: z.literal(true).optional().describe("The vectors hold only what changed since the result before."),
     removed: nameSet.optional().describe("With delta: names that have left the vectors."),
   })
@@ -123,7 +164,15 @@ const hello = z
 
 const id = z.string().optional().describe("The id of the message that this one answers.");
 
-const ack = z.looseObject({ type: z.literal("ack"), id, seq: count }).describe("A model or an update was accepted.");
+const ack = z
+  .looseObject({
+    type: z.literal("ack"),
+    id,
+    seq: count,
+    repeated: z.literal(true).optional().describe("Its id had come before, so it was not applied again."),
+    warnings: z.array(z.string()).optional(),
+  })
+  .describe("A model or an update was accepted.");
 
 const whatIf = z
   .strictObject({ type: z.literal("what-if"), id: common.id, update })

@@ -6,13 +6,13 @@ import { InputError } from "../model/errors.js";
 export type NumberPath =
   | readonly ["offset"]
   | readonly ["variables", name: string, "cost" | "min" | "max"]
-  | readonly ["constraints", name: string, "min" | "max" | "penalty"]
+  | readonly ["constraints", name: string, "min" | "max" | "equal" | "penalty"]
   | readonly ["constraints", name: string, "terms", variable: string];
 
 /** A connection numbers its layouts from 0 to one less than this. */
 export const LAYOUT_COUNT = 64;
 
-const ATTRIBUTES = { variables: ["cost", "min", "max"], constraints: ["min", "max", "penalty"] };
+const ATTRIBUTES = { variables: ["cost", "min", "max"], constraints: ["min", "max", "equal", "penalty"] };
 
 /** One update whose numbers are overwritten in place, so that a frame costs no parsing and no allocation. */
 export class UpdateLayout {

@@ -23,13 +23,15 @@ const faultsOf = (message) => (schemas[message.type](message) ? [] : schemas[mes
 
 const MODEL = {
   ...{ type: "model", version: 1, name: "n", id: "i", t: 0, sense: "max", offset: 1 },
-  variables: { x: { cost: 1, min: null, max: 2 }, y: {} },
-  constraints: { c: { terms: { x: 1 }, min: 0, max: null }, d: {} },
+  variables: { x: { cost: 1, min: null, max: 2 }, y: { integer: true } },
+  constraints: { c: { terms: { x: 1 }, min: 0, max: null }, d: {}, f: { equal: 1 } },
+  gap: 0.1,
+  tieBreaks: [{ minimize: { x: 1 } }, { near: { x: 1 } }],
 };
 const UPDATE = {
   ...{ type: "update", version: 1, id: "i", t: 1, sense: "min", offset: 0 },
   remove: { variables: ["y"], constraints: ["d"] },
-  add: { variables: { z: { cost: 1 } }, constraints: { e: { terms: { z: 1 }, max: 1 } } },
+  add: { variables: { z: { cost: 1, terms: { c: 1 } } }, constraints: { e: { terms: { z: 1 }, max: 1 } } },
   variables: { x: { cost: 2, min: 0 } },
   constraints: { c: { terms: { x: 0 }, max: 3 } },
 };
@@ -59,7 +61,10 @@ test.each([
     { max: 1 },
     { x: 1 },
   );
-  const keys = fc.oneof(fc.nat(), fc.constantFrom("", "name", "cost", "terms", "add", "remove", "other"));
+  const keys = fc.oneof(
+    fc.nat(),
+    fc.constantFrom("", "name", "cost", "terms", "add", "remove", "other", "equal", "integer", "near"),
+  );
   const agree = (place, key, value) => {
     const draft = structuredClone(sample);
     const target = objectsIn(draft).at(place % objectsIn(draft).length);

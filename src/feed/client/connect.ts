@@ -2,7 +2,7 @@
 import type { Observable } from "rxjs";
 import rxjs from "#rxjs";
 import { InputError } from "../../model/errors.js";
-import type { Field, ModelMessage, ResultMessage, UpdateMessage } from "../../model/messages.js";
+import type { Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../../model/messages.js";
 import type { Result } from "../../model/typed.js";
 import { RetryDelay } from "../../tracker/retry-delay.js";
 import { checkChoice } from "../../wire/name-choice.js";
@@ -66,16 +66,16 @@ export interface FeedClient<R extends ResultMessage = ResultMessage> {
   /** With the option `entries`: the current model at each connection, then every accepted message. */
   readonly entries$: Observable<EntryMessage>;
   /** Sends an update, or a model with `type: "model"`, to be applied once. A refusal rejects with `InputError`. */
-  publish(message: UpdateMessage | ModelMessage): Promise<AckMessage>;
+  publish(message: UpdateMessage<Terms> | ModelMessage<Terms>): Promise<AckMessage>;
   /**
    * Publishes a message and resolves with the first final result at or after its `seq`. It rejects as `publish` does,
    * or with the `code` of a fault. The signal ends the wait, and does not take the message back.
    */
-  solve(message: UpdateMessage | ModelMessage, options?: { signal?: AbortSignal }): Promise<R>;
+  solve(message: UpdateMessage<Terms> | ModelMessage<Terms>, options?: { signal?: AbortSignal }): Promise<R>;
   /** Names some numbers of the model once, and gives a function that publishes new values for them as raw doubles. */
   layout(paths: readonly NumberPath[]): NumberPublisher;
   /** The result that an update would have, with this client's fields and names. The feed stays as it is. */
-  whatIf(update: UpdateMessage): Promise<R>;
+  whatIf(update: UpdateMessage<Terms>): Promise<R>;
   /** Pauses, resumes or sets the speed of the scenario that is playing. */
   setPlayback(command: PlaybackCommand): Promise<void>;
   /** Completes the streams and rejects what is not yet acknowledged. */
@@ -142,12 +142,15 @@ class Client implements FeedClient {
       (this.ifClosed() ?? this.outbox.addNumbers(layout, values, stamp)) as Promise<AckMessage>;
   }
 
-  async whatIf(update: UpdateMessage): Promise<ResultMessage> {
+  async whatIf(update: UpdateMessage<Terms>): Promise<ResultMessage> {
     const question = { type: "what-if", update };
     return ((await (this.ifClosed() ?? this.outbox.add(question))) as AnswerMessage).result;
   }
 
-  async solve(message: UpdateMessage | ModelMessage, options: { signal?: AbortSignal } = {}): Promise<ResultMessage> {
+  async solve(
+    message: UpdateMessage<Terms> | ModelMessage<Terms>,
+    options: { signal?: AbortSignal } = {},
+  ): Promise<ResultMessage> {
     if (this.options.results === false)
       throw new InputError("bad-value", "solve needs results; use publish", "results");
     options.signal?.throwIfAborted();

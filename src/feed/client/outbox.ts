@@ -1,4 +1,5 @@
 import { InputError } from "../../model/errors.js";
+import { isPairs, listOf } from "../../model/pairs.js";
 import { encodeFrame } from "../../wire/binary-frame.js";
 import { LAYOUT_COUNT, type UpdateLayout } from "../../wire/update-layout.js";
 import type { AckMessage, AnswerMessage, ErrorMessage } from "../protocol.js";
@@ -6,6 +7,8 @@ import { toHex } from "./socket.js";
 
 /** Far fewer than the ids that a feed remembers, so that whatever is resent is recognised. */
 const MOST_IN_FLIGHT = 256;
+
+const TERMS_PATH = /\.(terms|minimize|maximize)$/;
 
 type Frame = string | Uint8Array;
 type Reply = AckMessage | AnswerMessage;
@@ -38,8 +41,13 @@ export class Outbox {
   }
 
   async add(message: { type?: string; id?: string }): Promise<Reply> {
-    const text = JSON.stringify({ ...message, type: message.type ?? "update", id: message.id ?? this.nextId() });
-    if (text.includes("null") || text.includes("{}")) checkSerializable(message, "");
+    const whole = { ...message, type: message.type ?? "update", id: message.id || this.nextId() };
+    let text = JSON.stringify(whole);
+    if (text.includes("null") || text.includes("{}")) {
+      const pairs = new Set<unknown>();
+      checkSerializable(message, "", pairs);
+      if (pairs.size > 0) text = JSON.stringify(whole, (_, value) => (pairs.has(value) ? listOf(value) : value));
+    }
     return this.enqueue(() => text, message.type === "what-if");
   }
 
@@ -51,7 +59,7 @@ export class Outbox {
   ): Promise<Reply> {
     layout.check(values);
     const copy = Float64Array.from(values);
-    const header = { type: "update", id: stamp.id ?? this.nextId(), t: stamp.t };
+    const header = { type: "update", id: stamp.id || this.nextId(), t: stamp.t };
     return this.enqueue(() => {
       const known = this.layouts.indexOf(layout);
       const number = known < 0 ? this.layoutCount++ % LAYOUT_COUNT : known;
@@ -126,12 +134,18 @@ export function refusalOf({ code, message, path }: ErrorMessage): InputError {
   return new InputError(code, path && message.startsWith(`${path}: `) ? message.slice(path.length + 2) : message, path);
 }
 
-/** JSON writes NaN as null, which would read as "no bound", and a Map as an object with nothing in it. */
-function checkSerializable(value: unknown, path: string): void {
+/**
+ * JSON writes NaN as null, which would read as "no bound", and a Map as an object with nothing in it. Terms that
+ * it would lose in that way are noted in `pairs`.
+ */
+function checkSerializable(value: unknown, path: string, pairs: Set<unknown>): void {
   if (Number.isNaN(value)) throw new InputError("bad-value", "expected a finite number, got NaN", path);
-  if (value instanceof Map || value instanceof Set) {
+  if (isPairs(value) && !Array.isArray(value) && TERMS_PATH.test(path)) {
+    pairs.add(value);
+    checkSerializable(listOf(value), path, pairs);
+  } else if (value instanceof Map || value instanceof Set) {
     throw new InputError("bad-value", `expected plain JSON data, got a ${value.constructor.name}`, path);
   }
   if (typeof value !== "object" || value === null) return;
-  for (const [key, item] of Object.entries(value)) checkSerializable(item, path ? `${path}.${key}` : key);
+  for (const [key, item] of Object.entries(value)) checkSerializable(item, path ? `${path}.${key}` : key, pairs);
 }

@@ -1,15 +1,18 @@
-import type { Changes } from "../../model/changes.js";
+import { Change, type Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import { KINDS } from "../../model/model-data.js";
 
-const HEADER = 4;
+const HEADER = 5;
 const EACH = 4;
 
-/** The changes, unless they include names or terms. */
+/**
+ * The changes, unless they include names, terms or whole numbers. After a header of `t`, the sense, the offset, the gap and the
+ * count of variables, it holds position, min, max and cost of each changed variable, and then of each changed constraint.
+ */
 export function packNumbers(model: Model, changes: Changes): Float64Array | undefined {
-  if (changes.isReshaped) return undefined;
+  if (changes.isReshaped || changes.variables.kinds & Change.integrality) return undefined;
   const numbers = new Float64Array(HEADER + EACH * changes.count);
-  numbers.set([model.t ?? Number.NaN, Number(model.sense === "max"), model.offset, changes.variables.count]);
+  numbers.set([model.t ?? Number.NaN, Number(model.sense === "max"), model.offset, model.gap, changes.variables.count]);
   let at = HEADER;
   for (const kind of KINDS) {
     const catalog = model[kind];
@@ -27,7 +30,7 @@ export function packNumbers(model: Model, changes: Changes): Float64Array | unde
 }
 
 export function applyNumbers(numbers: Float64Array, model: Model): void {
-  const [t, isMax, offset, variableCount] = numbers;
+  const [t, isMax, offset, gap, variableCount] = numbers;
   for (let at = HEADER; at < numbers.length; at += EACH) {
     const catalog = at < HEADER + EACH * variableCount ? model.variables : model.constraints;
     const slot = catalog.order[numbers[at]];
@@ -38,5 +41,6 @@ export function applyNumbers(numbers: Float64Array, model: Model): void {
   model.countBulkEdit();
   model.sense = isMax ? "max" : "min";
   model.offset = offset;
+  model.gap = gap;
   model.t = Number.isNaN(t) ? undefined : t;
 }

@@ -68,7 +68,7 @@ export class RemoteSolver implements SolverLink {
       if (change.difference) this.send({ kind: "difference", seq, arrivedAt, body: JSON.stringify(change.difference) });
       else this.sendModel({ seq, arrivedAt, state: this.lastState });
     } else {
-      const numbers = packNumbers(this.model, changes);
+      const numbers = change.update.tieBreaks ? undefined : packNumbers(this.model, changes);
       if (numbers) this.send({ kind: "numbers", seq, arrivedAt, body: numbers });
       else this.send({ kind: "update", seq, arrivedAt, body: change.source?.text ?? messageJson(change.update) });
     }

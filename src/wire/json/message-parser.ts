@@ -15,6 +15,8 @@ const KEYWORDS = [
   "max",
   "terms",
   "penalty",
+  "equal",
+  "integer",
 ];
 /** About a twentieth of a millisecond's worth. */
 const PIECE_BYTES = 8 * 1024;
@@ -72,20 +74,21 @@ class MessageParser {
       const { at, depth } = json;
       if (!json.isAtObject() || !this.readUsualSpec(specs, name)) {
         json.goBack(at, depth);
-        specs.add(name, 0, 0, 0, json.value());
+        specs.add(name, 0, 0, 0, 0, json.value());
       }
       if (!json.nextMember()) return false;
     } while (json.at < pauseAt);
     return true;
   }
 
-  /** False if it holds anything but numbers under its kind's own keys. */
+  /** False if it holds anything but the usual values under its kind's own keys. */
   private readUsualSpec(specs: SpecList, name: string): boolean {
     const { json } = this;
     const isVariable = specs.kind === "variables";
     let price = Number.NaN;
     let min = Number.NaN;
     let max = Number.NaN;
+    let extra = Number.NaN;
     let mayHaveTerms = !isVariable;
     for (let more = json.firstMember(); more; more = json.nextMember()) {
       const key = json.key();
@@ -95,14 +98,15 @@ class MessageParser {
         continue;
       }
       const isBound = key === "min" || key === "max";
-      const number = isBound && json.takeNull() ? Infinity : json.number();
+      const number = isBound && json.takeNull() ? Infinity : key === "integer" ? json.truth() : json.number();
       if (Number.isNaN(number)) return false;
       if (key === "min") min = number;
       else if (key === "max") max = number;
       else if (key === (isVariable ? "cost" : "penalty")) price = number;
+      else if (key === (isVariable ? "integer" : "equal")) extra = number;
       else return false;
     }
-    specs.add(name, price, min, max);
+    specs.add(name, price, min, max, extra);
     return true;
   }
 

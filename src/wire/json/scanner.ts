@@ -13,6 +13,7 @@ const COLON = 0x3a;
 const BACKSLASH = 0x5c;
 const LETTER_E = 0x65;
 const LETTER_N = 0x6e;
+const LETTER_T = 0x74;
 const NULL = 0x6e756c6c;
 const OPEN = 0x7b;
 const CLOSE = 0x7d;
@@ -123,6 +124,15 @@ export class JsonScanner {
     const isNull = this.peek() === LETTER_N && this.at + 4 <= this.bytes.length && this.view.getInt32(this.at) === NULL;
     if (isNull) this.at += 4;
     return isNull;
+  }
+
+  /** 1 for `true` and 0 for `false`. NaN if something else is next, which is then left unread. */
+  truth(): number {
+    const code = this.peek();
+    const word = code === LETTER_T ? "true" : "false";
+    for (let k = 0; k < word.length; k++) if (this.bytes[this.at + k] !== word.charCodeAt(k)) return Number.NaN;
+    this.at += word.length;
+    return Number(code === LETTER_T);
   }
 
   goBack(at: number, depth: number): void {

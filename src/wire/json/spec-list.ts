@@ -2,8 +2,11 @@ import type { Fields } from "../../model/checks.js";
 import { Entries } from "../../model/entries.js";
 import type { Kind } from "../../model/model-data.js";
 
-/** A spec's numbers: its cost or penalty, `min`, `max`, and where its terms end. NaN is one that is not given. */
-const STRIDE = 4;
+/**
+ * A spec's numbers: its cost or penalty, `min`, `max`, `integer` or `equal`, and where its terms end. NaN is one that is not
+ * given.
+ */
+const STRIDE = 5;
 
 /**
  * The specs of a parsed message, in a few flat lists. As objects, those of a large model would cost more to collect than
@@ -20,18 +23,19 @@ export class SpecList extends Entries {
     super([], []);
     this.spec =
       kind === "variables"
-        ? { cost: undefined, min: undefined, max: undefined }
-        : { terms: this.terms, min: undefined, max: undefined, penalty: undefined };
+        ? { cost: undefined, min: undefined, max: undefined, integer: undefined }
+        : { terms: this.terms, min: undefined, max: undefined, equal: undefined, penalty: undefined };
   }
 
   /** Its terms are those that were listed since the last spec. An `odd` value is given as it is, in place of all that. */
-  add(name: string, price: number, min: number, max: number, odd?: unknown): void {
+  add(name: string, price: number, min: number, max: number, extra: number, odd?: unknown): void {
     const { numbers } = this;
     const at = STRIDE * this.end;
     numbers[at] = price;
     numbers[at + 1] = min;
     numbers[at + 2] = max;
-    numbers[at + 3] = this.termNames.length;
+    numbers[at + 3] = extra;
+    numbers[at + 4] = this.termNames.length;
     this.names[this.end] = name;
     this.values[this.end++] = odd;
   }
@@ -43,11 +47,14 @@ export class SpecList extends Entries {
     if (this.values[place] !== undefined) return this.values[place];
     spec.min = given(numbers[at + 1]);
     spec.max = given(numbers[at + 2]);
-    if (this.kind === "variables") spec.cost = given(numbers[at]);
-    else {
+    if (this.kind === "variables") {
+      spec.cost = given(numbers[at]);
+      spec.integer = Number.isNaN(numbers[at + 3]) ? undefined : numbers[at + 3] === 1;
+    } else {
+      spec.equal = given(numbers[at + 3]);
       spec.penalty = given(numbers[at]);
       terms.start = place > 0 ? numbers[at - 1] | 0 : 0;
-      terms.end = numbers[at + 3] | 0;
+      terms.end = numbers[at + 4] | 0;
     }
     return spec;
   }

@@ -21,7 +21,7 @@ function membersOf(value) {
       ? value.names.slice(value.start, value.end).map((name, k) => [name, membersOf(value.valueAt(value.start + k))])
       : Object.entries(value).map(([key, item]) => [key, membersOf(item)]);
   const given = members.filter(([key, item]) => item !== undefined && !(key === "terms" && item?.length === 0));
-  const isSpecKey = ([key]) => ["cost", "min", "max", "terms", "penalty"].includes(key);
+  const isSpecKey = ([key]) => ["cost", "min", "max", "terms", "penalty", "equal", "integer"].includes(key);
   return [
     ...given.filter(isSpecKey).sort(([a], [b]) => (a < b ? -1 : 1)),
     ...given.filter((member) => !isSpecKey(member)),
@@ -47,9 +47,9 @@ test("it gives what JSON.parse does, and refuses damage just the same", () => {
     fc
       .array(fc.tuple(space, key, space, fc.oneof({ weight: 4, arbitrary: value }, leaf)), { maxLength: 4 })
       .map((members) => `{${members.map(([a, k, b, v]) => `${a}${k}${b}:${a}${v}${b}`)}}`);
-  const number = fc.constantFrom("1", "-2.5", "0", "1e3", "null");
+  const number = fc.constantFrom("1", "-2.5", "0", "1e3", "null", "true", "false");
   const spec = objectOf(
-    keyOf("cost", "min", "max", "penalty", "terms", "terms"),
+    keyOf("cost", "min", "max", "penalty", "equal", "integer", "terms", "terms"),
     fc.oneof(number, objectOf(name, number)),
   );
   const specs = objectOf(name, spec);
