@@ -60,6 +60,7 @@ export class Engine {
       if (verifier.violations) solution.violations = verifier.violations;
       solution.x = model.variables.inOrder(search.point);
       if (status === "optimal" && duals) solution.duals = model.constraints.spreadInOrder(search.multipliers);
+      if (status === "optimal" && verifier.tieBreaks) solution.tieBreaks = verifier.tieBreaks;
       if (status === "unbounded") solution.ray = model.variables.inOrder(search.ray);
       if (path) solution.path = path.endAt(search.point);
       if (fields) this.addFields(solution, fields);

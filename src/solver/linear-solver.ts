@@ -47,7 +47,7 @@ export class LinearSolver {
     if (verifier.crossedBounds()) return false;
     if (!changes) return true;
 
-    if (changes.count > 0 || changes.senseChanged) {
+    if (changes.count > 0 || changes.senseChanged || this.model.tieBreaks.length > 0) {
       search.expectChanges(changes);
       if (search.needsNewSetup()) {
         search.setUpAgain(this.activeSet());

@@ -3,6 +3,7 @@ import type { PreciseKernel } from "../linalg/precise-kernel.js";
 import type { Changes } from "../model/changes.js";
 import type { NameSet, Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
+import { TieProof } from "./analysis/ties/proof.js";
 import type { Budget } from "./budget.js";
 import { FeasibleFallback } from "./fallback/feasible-fallback.js";
 import type { Path } from "./path.js";
@@ -33,9 +34,12 @@ export class Verifier {
   violations: Record<string, number> | undefined = undefined;
   bound: number | undefined = undefined;
   conflict: NameSet | undefined = undefined;
+  /** With `optimal`, if the model has tie-breaks: their values. */
+  tieBreaks: (number | null)[] | undefined = undefined;
 
   /** What the misses that are too small to be among the violations would cost. */
   private unreportedPenalties = 0;
+  private tieProof: TieProof | undefined = undefined;
   private readonly fallback: FeasibleFallback;
   private readonly crossedVariables: CrossedBounds;
   private readonly crossedConstraints: CrossedBounds;
@@ -83,7 +87,8 @@ export class Verifier {
     for (;;) {
       const claim = search.run(budget, path);
       if (claim === "paused") return this.answerAtDeadline(budget, true);
-      if (claim === "optimal" && needsBasis && search.dismissClimber()) continue;
+      const hasTies = this.model.tieBreaks.length > 0;
+      if (claim === "optimal" && (needsBasis || hasTies) && search.dismissClimber()) continue;
       if (claim === "infeasible" && this.provesInfeasible()) return claim;
       if (!this.retreats(claim, search.readPoint())) {
         if ((claim === "optimal" || claim === "unbounded") && this.provesAtPoint(claim)) return claim;
@@ -118,7 +123,7 @@ export class Verifier {
     if (!this.feasibility.holds(point, tolerances)) return false;
     this.evaluate(point);
     this.fallback.remember(point);
-    if (claim === "optimal") return this.provesOptimal(point, tolerances);
+    if (claim === "optimal") return this.provesOptimal(point, tolerances) && this.provesTieBreaks(point, tolerances);
     return this.noiseLevels.some((noise) => provesUnbounded(model, search.readRay(noise), tolerances));
   }
 
@@ -133,6 +138,16 @@ export class Verifier {
     if (!(Math.max(gap, -gap - this.unreportedPenalties) <= allowed + duality.rounding)) return false;
     this.bound = this.boundAtOptimum();
     return true;
+  }
+
+  private provesTieBreaks(point: Float64Array, { tolerance }: ProofTolerances): boolean {
+    const { model, search, duality } = this;
+    this.tieBreaks = undefined;
+    if (model.tieBreaks.length === 0) return true;
+    this.tieProof ??= new TieProof(model);
+    const { ties } = search.simplex.primal;
+    this.tieBreaks = this.tieProof.values(point, search.multipliers, duality.reducedCostsAt(point), ties, tolerance);
+    return this.tieBreaks !== undefined;
   }
 
   /** Works out the objective and the violations at the last point that was found feasible. */

@@ -1,4 +1,5 @@
 import { NO_INTS } from "../../linalg/arrays.js";
+import { TieSteps } from "../analysis/ties/steps.js";
 import type { FarFaces } from "./far-faces.js";
 import { checkPivot, type Step } from "./step.js";
 import { scatter } from "./tolerances.js";
@@ -17,6 +18,7 @@ export class PrimalSimplex {
   /** With `unbounded`: the column that can move for ever, and which way. The basis holds its edge. */
   entering = -1;
   way = 1;
+  readonly ties: TieSteps;
   private degenerateSteps = 0;
   /** The ratio test's result: the step, and the bound that ends it. */
   private length = 0;
@@ -26,10 +28,13 @@ export class PrimalSimplex {
   constructor(
     private readonly vertex: Vertex,
     private readonly farFaces: FarFaces | undefined,
-  ) {}
+  ) {
+    this.ties = new TieSteps(vertex, this);
+  }
 
   reset(): void {
     this.degenerateSteps = 0;
+    this.ties.reset();
   }
 
   /** Widens the bounds that rounding has overstepped. False if the point is really infeasible. */
@@ -46,17 +51,23 @@ export class PrimalSimplex {
     return true;
   }
 
+  /** A step for the objective, or from its optimum for a tie-break. */
   step(): Step {
+    const entering = this.ties.isUnderWay ? -1 : this.chooseEntering();
+    if (entering < 0) return this.ties.step();
+    const way = this.vertex.reduced[entering] < 0 ? 1 : -1;
+    return this.advance(entering, way, this.degenerateSteps > MOST_DEGENERATE_STEPS);
+  }
+
+  /** Moves a nonbasic column `way` until it, or a basic one, meets a bound. */
+  advance(entering: number, way: number, perturbs: boolean): Step {
     const { vertex } = this;
     const { basis, x } = vertex;
-    const entering = this.chooseEntering();
-    if (entering < 0) return "done";
-    const way = vertex.reduced[entering] < 0 ? 1 : -1;
     this.entering = entering;
     this.way = way;
 
     basis.solveColumn(entering);
-    if (this.degenerateSteps > MOST_DEGENERATE_STEPS) this.perturbBounds();
+    if (perturbs) this.perturbBounds();
     const position = this.ratioTest();
     if (this.farFaces?.admitFirstHit(entering, way, this.length)) return "again";
     if (this.length === Infinity) return "unbounded";
