@@ -43,11 +43,24 @@ export function snapshotOf(model: Model): ModelSnapshot {
 
 /** The model that the snapshot was taken of, with its names in the same order, ready for a solver. */
 export function modelFrom(snapshot: ModelSnapshot): Model {
+  return arrangedAs(snapshot, solvableModel(messageOf(snapshot)));
+}
+
+/** Makes an earlier version of the snapshot's model that model, and marks only what differs as changed. */
+export function catchUpWith(snapshot: ModelSnapshot, model: Model): void {
+  model.replace(messageOf(snapshot));
+  arrangedAs(snapshot, model);
+}
+
+function messageOf(snapshot: ModelSnapshot): ModelMessage {
   const variables = byName<VariableSpec>();
   const constraints = byName<ConstraintSpec>();
   for (const [name, spec] of specsOf(snapshot, "variables")) variables[name] = spec;
   for (const [name, spec] of specsOf(snapshot, "constraints")) constraints[name] = spec;
-  const model = solvableModel({ ...snapshot.header, variables, constraints });
+  return { ...snapshot.header, variables, constraints };
+}
+
+function arrangedAs(snapshot: ModelSnapshot, model: Model): Model {
   // An object lists names that are whole numbers first.
   for (const kind of ["variables", "constraints"] as const) {
     const { order, nameAt } = snapshot[kind];

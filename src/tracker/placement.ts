@@ -4,7 +4,7 @@ import type { Model } from "../model/model.js";
 import { loadsNetwork } from "../solver/rules/rules.js";
 import type { OutputOptions } from "./outputs.js";
 import { RetryDelay } from "./retry-delay.js";
-import { Scheduler } from "./scheduler.js";
+import { Scheduler, SLICE_MS } from "./scheduler.js";
 import type { SolveSettings } from "./solver-link.js";
 import type { Timer } from "./timer.js";
 
@@ -26,6 +26,8 @@ const SIZE_SLACK = { toStay: 1.5, forEstimate: 2 };
 const ALONE = { heavyFactor: 4, longestSolveMs: 1000 };
 /** Nor can a step of the `face` method, whose cost grows with the square of the variables. */
 const MOST_FACE_VARIABLES = 200;
+/** Before an update interrupts a solve, that may hold the thread this long to end, or for half the update's budget if that is less. */
+const FINISH_MS = { alone: 5, shared: SLICE_MS };
 /** A round of solving is heavy beyond this share of the budget, kept within these limits. */
 const HEAVY = { share: 0.25, leastMs: 0.5, mostMs: 2.5 };
 /** A feed leaves the thread once its heavy rounds outnumber its light ones by this many. */
@@ -114,8 +116,8 @@ export class PlacementPolicy {
 
   /** Whether a solver that is set up now, for a new model or in place of one on the pool, is to be in line. */
   prefersInline(model: Model, options: OutputOptions, isNew = false): boolean {
-    if (this.mode !== "auto") return this.mode === "inline";
-    if (this.rounds < this.patience.length) return false;
+    if (this.mode === "pool" || this.rounds < this.patience.length) return false;
+    if (this.mode === "inline") return true;
     const now = this.thread.timer.now();
     if (this.thread.isAlone(this, now)) return this.fits(model, options, isNew ? MOST_SIZE.large : MOST_SIZE.medium);
     return this.thread.load.add(0, now) < THREAD_LOAD.roomy && this.fits(model, options, MOST_SIZE.small);
@@ -131,6 +133,10 @@ export class PlacementPolicy {
   mayGoOn(workMs: number, isOvertaken: boolean): boolean {
     if (this.mode === "inline") return true;
     return !isOvertaken && workMs < ALONE.longestSolveMs && this.isAlone;
+  }
+
+  get finishMs(): number {
+    return Math.min(this.isAlone ? FINISH_MS.alone : FINISH_MS.shared, (this.settings.budgetMs ?? Infinity) / 2);
   }
 
   notePoolRound(workMs: number): void {

@@ -4,9 +4,10 @@ import { LastPoint, type PointAnswer } from "../solver/fallback/last-point.js";
 import type { Solution } from "../solver/solution.js";
 import { isComplete } from "../wire/result-filter.js";
 import type { NamedResult } from "../wire/result-json.js";
+import { BurstAllowance } from "./burst-allowance.js";
+import type { Scheduler } from "./scheduler.js";
 import { joinSlices } from "./slices.js";
 import type { Answer, Stamp } from "./solver-link.js";
-import type { Timer } from "./timer.js";
 import { Watchdog } from "./watchdog.js";
 
 export interface Counters {
@@ -28,14 +29,19 @@ export interface ResultListener {
 
 export interface GateSetup {
   budgetMs: number | undefined;
-  timer: Timer;
+  scheduler: Scheduler;
   counters: Counters;
   listener: ResultListener;
   /** Delivers the solver's answers that are on their way. */
   poll(): void;
+  /** An answer for `seq` has gone out, so the solver is to give up any earlier one. */
+  moveOn(seq: number): void;
 }
 
-/** Decides which of the solver's answers go out, and answers from the last feasible point when the solver is late. */
+/**
+ * Decides which of the solver's answers go out, and answers from the last feasible point when the solver is late. Outside
+ * a burst it holds such an answer back if that would overtake the optimum that the solver is working on.
+ */
 export class ResultGate {
   readonly lastPoint = new LastPoint();
   /** Anything before this `seq` is history that is being replayed: it has no deadline, and nothing is told of it. */
@@ -43,6 +49,11 @@ export class ResultGate {
   /** The newest `seq` that has had its last answer, or its error. */
   settledSeq = -1;
   private readonly watchdog: Watchdog;
+  private readonly bursts = new BurstAllowance();
+  /** The first update since the solver last caught up. */
+  private firstWaiting: Stamp | undefined = undefined;
+  /** The newest `seq` whose search has given way to a later one. */
+  private givenUpSeq = -1;
   private model!: Model;
   private newest!: Stamp;
   private published: NamedResult | undefined = undefined;
@@ -50,43 +61,71 @@ export class ResultGate {
   private withheld: Solution | undefined = undefined;
 
   constructor(private readonly setup: GateSetup) {
-    const answerLate = () => this.answerFrom(this.lastPoint.answerFor(this.model));
-    this.watchdog = new Watchdog(setup.budgetMs ?? Infinity, setup.timer, setup.poll, answerLate);
+    const { budgetMs = Infinity, scheduler, poll, counters } = setup;
+    const onMisses = (count: number) => (counters.deadlineMisses += count);
+    this.watchdog = new Watchdog({ budgetMs, scheduler, poll, onMisses, onDue: (oldest) => this.answerLate(oldest) });
+  }
+
+  /** For how long updates have been waiting behind others without the solver's ever catching up. */
+  get behindMs(): number {
+    const { firstWaiting } = this;
+    return firstWaiting && firstWaiting.seq < this.newest.seq ? this.now() - firstWaiting.arrivedAt : 0;
   }
 
   /** The model has accepted a message. */
   expect(model: Model, stamp: Stamp): void {
     this.model = model;
     this.newest = stamp;
-    if (stamp.seq >= this.presentSeq) this.watchdog.expect(stamp.seq, stamp.arrivedAt);
+    if (stamp.seq < this.presentSeq) return;
+    this.firstWaiting ??= stamp;
+    this.bursts.noteArrival(stamp.arrivedAt);
+    this.watchdog.expect(stamp.seq, stamp.arrivedAt);
+  }
+
+  /** Whether a message that has just come may take the place of the solve that is under way. */
+  mayOvertake(arrivedAt: number): boolean {
+    return this.newest.seq < this.presentSeq || this.bursts.claim(arrivedAt, this.now());
   }
 
   /** Publishes the solver's answer, unless something newer or better has gone out. */
-  consider({ solution, arrivedAt, variableNames, constraintNames }: Answer, fields: readonly Field[]): void {
+  consider(answer: Answer, fields: readonly Field[]): void {
+    const { solution, arrivedAt, at, variableNames, constraintNames } = answer;
     const { seq, status, x } = solution;
-    const publishedSeq = this.published?.solution.seq ?? -1;
-    const repeated = seq === this.settledSeq && seq === publishedSeq ? this.published : undefined;
+    const repeated = seq === this.settledSeq && seq === this.published?.solution.seq ? this.published : undefined;
     if (x) this.lastPoint.remember(x, variableNames, seq);
     if (!repeated && isComplete(solution, fields)) {
-      this.settledSeq = Math.max(seq, this.settledSeq);
+      this.settle(seq);
       this.setup.counters.recoveries += solution.recoveries ?? 0;
     }
+    if (answer.givesWay) this.givenUpSeq = seq;
+    // A search is level with the updates once it has a point for the newest.
+    if (x && seq === this.newest.seq && this.model.variables.integerCount > 0) this.firstWaiting = undefined;
     if (this.withheld?.seq === seq) joinSlices(this.withheld, solution);
-    this.withheld = seq < publishedSeq || (seq === publishedSeq && !this.improves(solution)) ? solution : undefined;
+    this.withheld = this.isNews(answer) ? undefined : solution;
     if (this.withheld) return;
-    const point = status === "searching" ? this.lastPoint.answerFor(this.model) : undefined;
-    if (point) this.answerFrom(point, solution);
+    const point = status === "searching" && seq === this.newest.seq ? this.lastPoint.answerFor(this.model) : undefined;
+    if (point) this.publish(this.resultFrom(point, solution));
     else {
       // An answer that comes again with more fields keeps the steps and the latency of the first.
       if (repeated) joinSlices(repeated.solution, solution);
-      const latencyMs = repeated?.latencyMs ?? this.setup.timer.now() - arrivedAt;
-      this.publish({ solution, variableNames, constraintNames, latencyMs });
+      const latencyMs = repeated?.latencyMs ?? this.now() - arrivedAt;
+      this.publish({ solution, variableNames, constraintNames, latencyMs, at, behind: this.newest.seq - seq });
     }
   }
 
+  /** The best result that there is now for `seq` or a later one. Nothing goes out, so no optimum is overtaken. */
+  bestSoFar(seq: number): NamedResult {
+    const { published, withheld, newest } = this;
+    if (published && published.solution.seq >= seq)
+      return { ...published, behind: newest.seq - published.solution.seq };
+    const best = this.resultFrom(this.lastPoint.answerFor(this.model));
+    if (withheld?.seq === newest.seq) best.solution.bound = withheld.bound;
+    return best;
+  }
+
   giveUp(error: Error, seq: number): void {
-    this.settledSeq = seq;
-    this.setup.counters.deadlineMisses += this.watchdog.answered(seq, false);
+    this.settle(seq);
+    this.watchdog.answered(seq, false);
     if (seq >= this.presentSeq) this.setup.listener.onError(error, seq);
   }
 
@@ -94,30 +133,56 @@ export class ResultGate {
     this.watchdog.stop();
   }
 
-  /** Whether a solution says more than the one published for the same `seq`. */
-  private improves({ seq, status, objective, bound }: Solution): boolean {
-    const published = (this.published as NamedResult).solution;
+  private now(): number {
+    return this.setup.scheduler.timer.now();
+  }
+
+  private settle(seq: number): void {
+    this.settledSeq = Math.max(seq, this.settledSeq);
+    if (seq < this.newest.seq) return;
+    this.firstWaiting = undefined;
+    this.bursts.noteCaughtUp(this.now());
+  }
+
+  /** Whether an answer says more than the result that was published last. */
+  private isNews({ solution: { seq, status, objective, bound }, sense, givesWay }: Answer): boolean {
+    const published = this.published?.solution;
+    if (this.setup.budgetMs === undefined && !isFinal(status) && !givesWay) return false;
+    // A feed that is behind would otherwise follow each optimum with a result that has no point.
+    if (!published || seq > published.seq)
+      return !published || givesWay || status !== "searching" || seq === this.newest.seq;
+    if (seq < published.seq) return false;
     if (isFinal(status)) return true;
     if (objective === undefined || isFinal(published.status)) return false;
     if (published.objective === undefined) return true;
-    const gain = (this.model.sense === "max" ? 1 : -1) * (objective - published.objective);
-    return seq === this.newest.seq && (gain > 0 || (gain === 0 && bound !== published.bound));
+    const gain = (sense === "max" ? 1 : -1) * (objective - published.objective);
+    return gain > 0 || (gain === 0 && bound !== published.bound);
   }
 
-  /** Answers the newest `seq` without the solver, with a feasible point if there is one. */
-  private answerFrom(point: PointAnswer | undefined, { steps, solveMs } = { steps: 0, solveMs: 0 }): void {
-    const { model, newest } = this;
-    const { variables, constraints, t } = model;
+  /** False if the answer is held back. */
+  private answerLate(oldestArrival: number): boolean {
+    const { seq } = this.newest;
+    const overtakes = seq > Math.max(this.settledSeq + 1, this.givenUpSeq + 1, this.presentSeq);
+    if (overtakes && !this.bursts.claim(oldestArrival, this.now())) return false;
+    this.setup.moveOn(seq);
+    this.publish(this.resultFrom(this.lastPoint.answerFor(this.model)));
+    return true;
+  }
+
+  /** A result for the newest `seq` without the solver, with a feasible point if there is one. */
+  private resultFrom(point: PointAnswer | undefined, { steps, solveMs } = { steps: 0, solveMs: 0 }): NamedResult {
+    const { seq, arrivedAt, at } = this.newest;
+    const { variables, constraints, t } = this.model;
     const status = point ? "feasible" : "searching";
-    const solution: Solution = { type: "result", seq: newest.seq, t, status, steps, solveMs, ...point };
-    const latencyMs = this.setup.timer.now() - newest.arrivedAt;
-    this.publish({ solution, variableNames: variables.names, constraintNames: constraints.names, latencyMs });
+    const solution: Solution = { type: "result", seq, t, status, steps, solveMs, ...point };
+    const latencyMs = this.now() - arrivedAt;
+    return { solution, variableNames: variables.names, constraintNames: constraints.names, latencyMs, at, behind: 0 };
   }
 
   private publish(result: NamedResult): void {
     const { seq, status } = result.solution;
     this.published = result;
-    this.setup.counters.deadlineMisses += this.watchdog.answered(seq, isFinal(status));
+    this.watchdog.answered(seq, isFinal(status));
     if (seq >= this.presentSeq) this.setup.listener.onResult(result);
   }
 }

@@ -2,7 +2,7 @@
 
 import type { ModelDifference } from "../model/difference.js";
 import { InputError } from "../model/errors.js";
-import type { Method, UpdateMessage } from "../model/messages.js";
+import type { Method, Sense, UpdateMessage } from "../model/messages.js";
 import type { ImageOptions } from "../solver/picture/surface-image.js";
 import type { Solution } from "../solver/solution.js";
 import type { NamedResult, Names } from "../wire/result-json.js";
@@ -22,6 +22,8 @@ export interface SolveSettings {
 export interface Stamp {
   seq: number;
   arrivedAt: number;
+  /** In a feed: the same time in milliseconds since 1970. */
+  at?: number;
 }
 
 /** How a solver begins on a model. */
@@ -32,12 +34,14 @@ export interface Opening extends Stamp {
   start?: Record<string, number>;
   /** The slices that an earlier solver has spent on this `seq`, which count towards its result. */
   effort?: Solution;
+  /** An earlier solver has begun this `seq`, so it is finished before any later edit is applied. */
+  isBegun?: boolean;
   /** This `seq` has its answer already, so the solver only gets ready for the next. */
   isAnswered?: boolean;
 }
 
 /** What the model has just accepted. The `text` of an update saves writing it out for another thread. */
-export type Change = { update: UpdateMessage; source?: { readonly text: string } } | { difference?: ModelDifference };
+export type Accepted = { update: UpdateMessage; source?: { readonly text: string } } | { difference?: ModelDifference };
 
 export interface WhatIf {
   kind: "what-if";
@@ -52,6 +56,8 @@ export type Request =
   | { kind: "outputs"; outputs: Outputs }
   /** To be reported when the solver next has a final answer. */
   | { kind: "state" }
+  /** To give up a solve for any earlier `seq`. */
+  | { kind: "move-on"; seq: number }
   | WhatIf;
 
 export interface Answer extends Names {
@@ -59,6 +65,11 @@ export interface Answer extends Names {
   solution: Solution;
   /** When the update with the solution's `seq` arrived. */
   arrivedAt: number;
+  at: number | undefined;
+  /** Of the model at that `seq`. */
+  sense: Sense;
+  /** A search for whole numbers ends with this answer, though it is not final, for the sake of a later update. */
+  givesWay: boolean;
   /** The time spent on solving since the last final answer. */
   workMs: number;
 }
@@ -84,7 +95,7 @@ export type Report =
 
 /** A tracked model's line to its solver. Reports never come from within one of these calls, except `poll`. */
 export interface SolverLink {
-  /** Roughly, the bytes of edits that the solver has not yet taken in. */
+  /** Roughly, the bytes of edits that the solver's thread has not yet read. */
   readonly backlog: number;
   request(request: Request): void;
   /** Delivers the reports that are waiting, without going round the event loop. */

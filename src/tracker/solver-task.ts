@@ -6,6 +6,7 @@ import type { Solution } from "../solver/solution.js";
 import { isComplete } from "../wire/result-filter.js";
 import { asksForMore, OutputOptions, type Outputs } from "./outputs.js";
 import { type Scheduler, SLICE_MS, type Task } from "./scheduler.js";
+import { PROGRESS_MS, progressGapMs, SearchLimit } from "./search-limit.js";
 import { joinSlices } from "./slices.js";
 import type { SolverFactory, TaskSolver } from "./solver-factory.js";
 import {
@@ -23,8 +24,10 @@ import { answerInPlace } from "./what-if.js";
 export const LONG_SOLVE_MS = 20;
 /** A result needs about this long to go out, so solving stops that much before the deadline. */
 const DELIVERY_MS = 0.6;
-/** After the deadline, a better point goes out no more often than this. */
-const PROGRESS_MS = 100;
+/** Without a budget, a search for whole numbers still reports its points, as if it had this one, for callers whose time is up. */
+const QUIET_BUDGET_MS = 10;
+/** A slice that runs over by more was more likely held up by the machine than by the model, and counts as this. */
+const OVERRUN_MS = 3 * SLICE_MS;
 
 export interface TaskSetup {
   scheduler: Scheduler;
@@ -51,20 +54,24 @@ export class SolverTask implements Task {
   protected dueAt = Infinity;
   /** What the last final answer took. */
   protected lastRoundMs = Infinity;
-  protected readonly budgetMs: number;
   private solver: TaskSolver | undefined = undefined;
   /** Kept until the factory has loaded. */
   private opening: Opening | undefined = undefined;
   private failure: { error: unknown } | undefined = undefined;
   private options: OutputOptions;
-  private stamp: Stamp = { seq: -1, arrivedAt: 0 };
-  private workMs = 0;
+  protected stamp: Stamp = { seq: -1, arrivedAt: 0 };
+  protected workMs = 0;
+  /** A solve for a `seq` before this one can no longer be published. */
+  protected leastSeq = -1;
+  /** When the solve for `stamp` had its first slice, and whether it has found a point. */
+  private beganAt = Infinity;
+  private hasPoint = false;
+  private readonly searchLimit = new SearchLimit();
   private isStateWanted = false;
   private question: WhatIf | undefined = undefined;
   private isClosed = false;
 
   constructor(protected readonly setup: TaskSetup) {
-    this.budgetMs = setup.settings.budgetMs ?? Infinity;
     this.options = new OutputOptions(setup.outputs);
     if (typeof setup.factory === "function") this.factory = setup.factory;
     else {
@@ -79,6 +86,12 @@ export class SolverTask implements Task {
   get hasWork(): boolean {
     if (this.isClosed) return false;
     return this.failure !== undefined || (this.factory !== undefined && this.isBusy);
+  }
+
+  /** Whether a search for whole numbers has had its time, and is to give way to any later update. */
+  get isSearchOver(): boolean {
+    const isUnderWay = this.isSearch && this.phase !== "settled";
+    return isUnderWay && this.searchLimit.isReached(this.now() - this.beganAt, this.hasPoint);
   }
 
   /** Starts on a model, which the caller goes on editing. */
@@ -100,12 +113,15 @@ export class SolverTask implements Task {
     if (this.phase === "warming") this.workMs = 0;
     this.phase = "owing";
     this.stamp = stamp;
+    this.beganAt = Infinity;
+    this.hasPoint = false;
     this.unsent = undefined;
     this.wake();
   }
 
   request(request: Request): void {
     if (request.kind === "what-if") this.question = request;
+    else if (request.kind === "move-on") this.leastSeq = request.seq;
     else if (request.kind === "state") this.isStateWanted = true;
     else {
       const needsSolve = asksForMore(request.outputs, this.options.outputs);
@@ -118,7 +134,7 @@ export class SolverTask implements Task {
   work(sliceMs: number): void {
     const sliceEnd = this.now() + sliceMs;
     this.attempt(() => (this.takeEdits(sliceEnd) && this.phase !== "settled" ? this.solve(sliceEnd) : undefined));
-    if (this.isStateWanted && this.phase === "settled" && this.solver) this.attempt(() => this.reportState());
+    if (this.isStateWanted && this.hasState && this.solver) this.attempt(() => this.reportState());
     if (this.question && this.solver) this.considerWhatIf(this.question, this.solver);
   }
 
@@ -150,6 +166,16 @@ export class SolverTask implements Task {
     return this.phase !== "settled" || this.question !== undefined || (this.isStateWanted && this.solver !== undefined);
   }
 
+  /** Ends a search with the best that it has. */
+  protected giveWay(): Report | undefined {
+    const report = this.solve(this.now(), true);
+    if (this.phase === "settled") return report;
+    this.searchLimit.noteGivenUp(this.hasPoint);
+    this.leastSeq = this.stamp.seq + 1;
+    this.beganAt = Infinity;
+    return report;
+  }
+
   /** Brings the model up to date. False if the slice ends first. */
   protected takeEdits(_sliceEnd: number): boolean {
     return true;
@@ -163,22 +189,39 @@ export class SolverTask implements Task {
     this.setup.scheduler.wake(this);
   }
 
-  /** Runs one piece of the solver's work and sends its report. After an exception the solver may be in any state. */
+  /** Runs one piece of the solver's work and sends its report. */
   protected attempt(piece: () => Report | undefined): void {
-    let report: Report | undefined;
+    const report = this.outcomeOf(piece);
+    if (report) this.setup.report(report);
+  }
+
+  /** After an exception the solver may be in any state, so it is given up. */
+  protected outcomeOf(piece: () => Report | undefined): Report | undefined {
     try {
       if (this.failure) throw this.failure.error;
-      report = piece();
+      return piece();
     } catch (error) {
       this.close();
-      report = { kind: "failure", error: packError(error) };
+      return { kind: "failure", error: packError(error) };
     }
-    if (report) this.setup.report(report);
   }
 
   protected dropSolver(): void {
     this.solver?.leaveModel();
     this.solver = this.opening = undefined;
+  }
+
+  private get isSearch(): boolean {
+    return (this.model?.variables.integerCount ?? 0) > 0;
+  }
+
+  private get budgetMs(): number {
+    return this.setup.settings.budgetMs ?? (this.isSearch ? QUIET_BUDGET_MS : Infinity);
+  }
+
+  /** A search may never settle, and its point is the most that a restart can use. */
+  private get hasState(): boolean {
+    return this.phase === "settled" || (this.isSearch && this.hasPoint);
   }
 
   private build(): void {
@@ -197,13 +240,14 @@ export class SolverTask implements Task {
     if (method === "face" || method === "neural") guardFaceSize({ variables, constraints: 0, terms: 0 });
   }
 
-  private solve(sliceEnd: number): Report | undefined {
+  protected solve(sliceEnd: number, givesWay = false): Report | undefined {
     const { phase, stamp } = this;
     const model = this.model as Model;
     const began = this.now();
     // If the deadline passed before the first slice, the watchdog sends the late result. Allow half a budget more to finish.
     if (phase === "owing" && !this.unsent && this.dueAt < began) this.dueAt = began + this.budgetMs / 2;
-    const isDue = this.dueAt <= sliceEnd;
+    this.beganAt = Math.min(this.beganAt, began);
+    const isDue = givesWay || this.dueAt <= sliceEnd;
     const stopAt = phase === "owing" ? Math.min(sliceEnd, this.dueAt) : sliceEnd;
     let solution: Solution;
     try {
@@ -217,23 +261,26 @@ export class SolverTask implements Task {
     }
     const now = this.now();
     const longAt = LONG_SOLVE_MS * (1 + Math.floor(this.workMs / LONG_SOLVE_MS));
-    // A slice that ran far over was more likely held up by the machine than by the model.
-    this.workMs += Math.min(now - began, 4 * SLICE_MS);
+    this.workMs += Math.min(now - began, Math.max(0, stopAt - began) + OVERRUN_MS);
     const { workMs } = this;
+    this.hasPoint ||= solution.x !== undefined;
     const previous = this.unsent;
     this.unsent = previous ? joinSlices(previous, solution) : solution;
 
     if (isComplete(solution, this.options.outputs.fields)) this.settle();
-    else if (!isDue || !this.passDeadline(solution, now))
+    else if (!isDue || !this.passDeadline(solution, now, givesWay))
       return workMs >= longAt ? { kind: "long", workMs } : undefined;
     if (phase === "warming") return undefined;
     solution.seq = stamp.seq;
     const { variables, constraints } = model;
-    const { arrivedAt } = stamp;
+    const { arrivedAt, at } = stamp;
     return {
       kind: "answer",
       solution,
       arrivedAt,
+      at,
+      sense: model.sense,
+      givesWay,
       workMs,
       variableNames: variables.names,
       constraintNames: constraints.names,
@@ -241,11 +288,13 @@ export class SolverTask implements Task {
   }
 
   /** Sets the next time to look for a late answer. True if this one is worth sending. */
-  private passDeadline({ status, x }: Solution, now: number): boolean {
-    const isWorthSending = this.phase === "owing" || x !== undefined || isFinal(status);
+  private passDeadline({ status, x }: Solution, now: number, isLast: boolean): boolean {
+    const isWorthSending = isLast || this.phase === "owing" || x !== undefined || isFinal(status);
     this.phase = "late";
     if (isFinal(status)) this.dueAt = Infinity;
-    else this.dueAt = now + (x ? Math.max(PROGRESS_MS, this.budgetMs) : Math.min(PROGRESS_MS, this.workMs / 4));
+    else
+      this.dueAt =
+        now + (x ? progressGapMs(this.workMs, this.budgetMs, this.isSearch) : Math.min(PROGRESS_MS, this.workMs / 4));
     if (isWorthSending) this.unsent = undefined;
     return isWorthSending;
   }
@@ -276,6 +325,7 @@ export class SolverTask implements Task {
 
   private settle(): void {
     this.phase = "settled";
+    this.searchLimit.noteEnded();
     this.dueAt = Infinity;
     this.lastRoundMs = this.workMs;
     this.workMs = 0;

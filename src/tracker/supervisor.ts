@@ -4,13 +4,15 @@ import type { Model } from "../model/model.js";
 import { InlineSolver } from "./inline-solver.js";
 import { asksForMore, OutputOptions, type Outputs } from "./outputs.js";
 import { type InlineThread, type Placement, PlacementPolicy } from "./placement.js";
+import { connectLocally } from "./pool/local-port.js";
 import { RemoteSolver } from "./pool/remote-solver.js";
 import type { SolverClient, SolverPort } from "./pool/worker-handle.js";
 import type { Counters, ResultGate } from "./result-gate.js";
+import { RetryDelay } from "./retry-delay.js";
 import type { solverFactory } from "./solver-factory.js";
 import {
+  type Accepted,
   type Answer,
-  type Change,
   type Opening,
   type Report,
   type SolveSettings,
@@ -22,6 +24,7 @@ import { LONG_SOLVE_MS } from "./solver-task.js";
 
 /** A solver that crashes this often with no final answer between is given a rest. */
 const MAX_CRASHES = 3;
+/** Long enough that a crashing solver takes little from other feeds, and short enough that a cure is soon noticed. */
 const REST_MS = { first: 1000, longest: 60_000 };
 /** How long after a final answer the solver's state is saved. That takes time, so large states are saved less often. */
 const STATE_DELAY = { leastMs: 1000, msPerVariable: 2 };
@@ -37,7 +40,7 @@ export interface Threads {
 }
 
 export interface SupervisorEvents {
-  /** A `SolverState` as JSON, which is final for `seq`. */
+  /** A `SolverState` as JSON, from the final answer for `seq`, or the best point of its search. */
   onState(state: string, seq: number): void;
   /** Without a report, the solver that was asked has gone. */
   onWhatIf(report?: WhatIfReport): void;
@@ -63,7 +66,7 @@ export class Supervisor {
   private isStateRequested = false;
   private cancelStateTimer: (() => void) | undefined = undefined;
   private crashes = 0;
-  private restMs = 0;
+  private readonly restDelay = new RetryDelay(REST_MS);
   private cancelRest: (() => void) | undefined = undefined;
 
   constructor(
@@ -77,17 +80,34 @@ export class Supervisor {
     this.policy = new PlacementPolicy(threads.hasWorkers ? placement : "inline", settings, threads.inline);
   }
 
+  get placement(): Exclude<Placement, "auto"> {
+    return this.link instanceof InlineSolver || this.policy.mode === "inline" ? "inline" : "pool";
+  }
+
+  /**
+   * Keeps a message from ending a solve in line, whose model it is about to edit. The solve gets a moment to end.
+   * Failing that, and outside a burst, it moves to a copy of the model as it was, to be finished there.
+   */
+  makeWayFor(arrivedAt: number): void {
+    const { link } = this;
+    if (!(link instanceof InlineSolver && link.isInRound)) return;
+    link.finishRound(this.policy.finishMs);
+    if (link.isInRound && !this.gate.mayOvertake(arrivedAt)) this.moveOut(link);
+  }
+
   /** Starts on a model that has nothing to do with the one before. */
   open(model: Model, opening: Opening): void {
+    const isBusyOnCopy = this.link instanceof RemoteSolver && !this.isCaughtUp;
+    const mayMoveIn = !isBusyOnCopy || this.gate.mayOvertake(opening.arrivedAt);
     this.model = model;
     this.newest = opening;
     this.state = opening.state;
     this.firstSolveSeq = opening.seq;
-    this.start(this.policy.prefersInline(model, this.options, true), opening);
+    this.start(mayMoveIn && this.policy.prefersInline(model, this.options, true), opening);
     this.requestState();
   }
 
-  follow(change: Change, stamp: Stamp): void {
+  follow(accepted: Accepted, stamp: Stamp): void {
     const { link, model } = this;
     this.newest = stamp;
     if (link instanceof InlineSolver) {
@@ -98,11 +118,11 @@ export class Supervisor {
       return;
     }
     const changes = model.takeChanges();
-    link?.follow(change, changes, stamp);
+    link?.follow(accepted, changes, stamp);
     this.gate.lastPoint.noteChanges(changes, stamp.seq);
     if (link) return;
-    if (!("update" in change)) this.restart();
-    else this.cancelRest ??= this.threads.inline.timer.after(this.restMs, () => this.restart());
+    if (!("update" in accepted)) this.restart();
+    else this.cancelRest ??= this.threads.inline.timer.after(this.restDelay.length, () => this.restart());
   }
 
   setOutputs(outputs: Outputs): void {
@@ -126,6 +146,16 @@ export class Supervisor {
     this.disconnect();
   }
 
+  private get isCaughtUp(): boolean {
+    return this.gate.settledSeq === this.newest.seq;
+  }
+
+  private connect(client: SolverClient): SolverPort {
+    const { threads } = this;
+    if (this.policy.mode !== "inline") return threads.connect(client);
+    return connectLocally(client, threads.inline.scheduler, (settings) => threads.factory(settings));
+  }
+
   private start(inline: boolean, opening: Opening): void {
     const { threads, settings, link: old } = this;
     const { outputs } = this.options;
@@ -145,7 +175,7 @@ export class Supervisor {
     } else if (!(old instanceof RemoteSolver)) {
       this.disconnect();
       this.link = new RemoteSolver({
-        connect: (client) => threads.connect(client),
+        connect: (client) => this.connect(client),
         lost: (cause, suspected) => this.crash(cause, suspected),
         ...{ settings, outputs, report, drained: this.events.onDrain },
       });
@@ -158,10 +188,19 @@ export class Supervisor {
 
   /** Starts another solver on the model as it stands. */
   private restart(inline = this.policy.prefersInline(this.model, this.options)): void {
-    const { newest, state, gate, isStateRequested, link } = this;
+    const { newest, state, isStateRequested, link } = this;
     const effort = link instanceof InlineSolver ? link.unsent : undefined;
-    const isAnswered = gate.settledSeq === newest.seq && !this.owesOutputs;
-    this.start(inline, { seq: newest.seq, arrivedAt: newest.arrivedAt, state, isAnswered, effort });
+    const isBegun = link instanceof InlineSolver && link.isInRound;
+    const isAnswered = this.isCaughtUp && !this.owesOutputs;
+    this.start(inline, {
+      seq: newest.seq,
+      arrivedAt: newest.arrivedAt,
+      at: newest.at,
+      state,
+      isAnswered,
+      isBegun,
+      effort,
+    });
     if (isStateRequested) this.requestState();
   }
 
@@ -200,18 +239,24 @@ export class Supervisor {
     // The listener may have closed the tracker, or given it another model.
     if (link !== this.link) return;
     if (!isFinal(answer.solution.status)) {
+      if (answer.solution.x && this.model.variables.integerCount > 0) this.requestStateLater();
       if (workMs >= LONG_SOLVE_MS) this.onLongSolve(workMs);
       return;
     }
     const isFirstSolve = this.firstSolveSeq !== undefined;
     if (answer.solution.seq >= (this.firstSolveSeq ?? 0)) this.firstSolveSeq = undefined;
-    this.crashes = this.restMs = 0;
+    this.crashes = 0;
+    this.restDelay.reset();
     if (link instanceof InlineSolver) {
       if (!isFirstSolve && policy.noteInlineRound(workMs)) this.moveOut(link);
     } else {
       if (!isFirstSolve) policy.notePoolRound(workMs);
-      if (policy.prefersInline(this.model, this.options)) this.requestState();
+      if (this.isCaughtUp && policy.prefersInline(this.model, this.options)) this.requestState();
     }
+    this.requestStateLater();
+  }
+
+  private requestStateLater(): void {
     if (this.isStateRequested || this.cancelStateTimer) return;
     const delayMs = Math.max(STATE_DELAY.leastMs, STATE_DELAY.msPerVariable * this.model.variables.count);
     this.cancelStateTimer = this.threads.inline.timer.after(delayMs, () => this.requestState());
@@ -228,7 +273,7 @@ export class Supervisor {
     this.isStateRequested = false;
     this.events.onState(state, seq);
     if (!(this.link instanceof RemoteSolver) || this.firstSolveSeq !== undefined) return;
-    if (!this.policy.prefersInline(this.model, this.options)) return;
+    if (!this.isCaughtUp || !this.policy.prefersInline(this.model, this.options)) return;
     this.policy.noteMoveIn();
     this.threads.counters.moves++;
     this.restart(true);
@@ -249,7 +294,7 @@ export class Supervisor {
   /** Goes without a solver until some time after the next update, and for longer each time. */
   private rest(error: Error): void {
     this.disconnect();
-    this.restMs = Math.min(Math.max(REST_MS.first, 2 * this.restMs), REST_MS.longest);
+    this.restDelay.fail();
     this.events.onDrain();
     this.gate.giveUp(error, this.newest.seq);
   }

@@ -4,11 +4,14 @@ import { toEnd } from "../linalg/slices.js";
 import { badValue, isRecord, unknownKey } from "../model/checks.js";
 import { InputError, NumericalError } from "../model/errors.js";
 import type { Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../model/messages.js";
+import { warningIfMeantAsModel } from "../model/missing-type.js";
 import type { Given, LaterModel, Result, TypedModel, UpdateOf } from "../model/typed.js";
+import { warnUser } from "../model/warn.js";
 import { checkSolveOptions, checkSolverOptions } from "../solver/options.js";
 import { type Choice, checkChoice } from "../wire/name-choice.js";
 import { ResultFilter } from "../wire/result-filter.js";
 import { toResultMessage } from "../wire/result-json.js";
+import { choiceWarnings } from "../wire/unmatched-names.js";
 import { outputsFor } from "./outputs.js";
 import { PLACEMENTS, type Placement } from "./placement.js";
 import { Pool } from "./pool/pool.js";
@@ -55,9 +58,10 @@ export function track<V extends string = string, C extends string = string, F ex
  * Follows the optimum of `model` through `updates`. Each subscription has a solver of its own, which runs on this thread
  * in short slices while that is cheap, and otherwise on a pool thread. Results always come asynchronously.
  *
- * Updates that arrive while the solver is busy are all applied, and answered together at the newest `seq`. With
- * `budgetMs`, each update has a result within about that time, `feasible` or `searching` if need be, and the final one
- * follows. A message with `type: "model"` among the updates replaces the model, and goes on warm from it.
+ * With `budgetMs`, each update has a result within about that time, `feasible` or `searching` if need be, and the final
+ * one follows. If updates keep coming faster than they are solved, the solver finishes each solve, whose result says how
+ * far `behind` it is, and then answers all that waited together.
+ * A message with `type: "model"` among the updates replaces the model, and goes on warm from it.
  *
  * The stream completes once `updates` has and the last `seq` has its final answer. It fails on a bad first model or
  * option, when `updates` fails, when the method cannot take the model, and when the last `seq` cannot be proved.
@@ -93,6 +97,8 @@ function follow(
     checkOptions(options, sharedPool);
     const { onError = (error) => process.emitWarning(error), fields = ["x"] } = options;
     const filter = new ResultFilter(options, fields);
+    let isChoiceChecked = false;
+    let isTypeDoubted = false;
     let updatesEnded = false;
     /** Why the latest final answer is missing, if it is. */
     let unproved: NumericalError | undefined;
@@ -115,6 +121,8 @@ function follow(
       outputs: outputsFor(fields, options),
       onResult(whole) {
         const result = filter.apply(whole);
+        if (result && !isChoiceChecked) choiceWarnings(options, whole, result).forEach(warnUser);
+        isChoiceChecked ||= result !== undefined;
         unproved = undefined;
         if (result) subscriber.next(toResultMessage(result, fields));
         finishIfDone();
@@ -136,6 +144,9 @@ function follow(
           try {
             if (message?.type === "model") toEnd(tracked.replace(message));
             else tracked.update(message as UpdateMessage);
+            const doubt = isTypeDoubted ? undefined : warningIfMeantAsModel(message, tracked.model);
+            if (doubt) warnUser(doubt);
+            isTypeDoubted ||= doubt !== undefined;
           } catch (error) {
             if (error instanceof InputError) tell(error, message);
             else subscriber.error(error);

@@ -1,5 +1,5 @@
-import assert from "node:assert";
 import { Heap } from "../linalg/heap.js";
+import { assert } from "../model/assert.js";
 import type { ModelDifference } from "../model/difference.js";
 import type { SizeGuard } from "../model/edit.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
@@ -7,15 +7,14 @@ import { Model } from "../model/model.js";
 import { estimateSize } from "../solver/memory.js";
 import { solvableModel } from "../solver/solver.js";
 import type { NamedResult } from "../wire/result-json.js";
-import { InlineSolver } from "./inline-solver.js";
 import { modelFrom, snapshotOf } from "./model-snapshot.js";
 import type { Outputs } from "./outputs.js";
 import type { Placement } from "./placement.js";
-import { CONGESTED_BYTES } from "./pool/remote-solver.js";
+import { CONGESTED_BYTES, RemoteSolver } from "./pool/remote-solver.js";
 import { ResultGate, type ResultListener } from "./result-gate.js";
-import type { Change, Opening, SolveSettings, Stamp } from "./solver-link.js";
+import type { Accepted, Opening, SolveSettings, Stamp } from "./solver-link.js";
 import { Supervisor, type Threads } from "./supervisor.js";
-import { WhatIfQueue } from "./what-if-queue.js";
+import { type Asker, WhatIfQueue } from "./what-if-queue.js";
 
 export interface TrackingOptions extends SolveSettings, ResultListener {
   /** Default `auto`. */
@@ -26,15 +25,18 @@ export interface TrackingOptions extends SolveSettings, ResultListener {
   guard?: SizeGuard;
   /** The first point on the first model, by variable. */
   start?: Record<string, number>;
-  /** Now and then: a `SolverState` as JSON, which is final for `seq`. */
+  /** Now and then: a `SolverState` as JSON, from the final answer for `seq`, or the best point of its search. */
   onState?(state: string, seq: number): void;
 }
 
 /** Where a model that was restored goes on from. */
-export interface Resumption extends Pick<Opening, "seq" | "state" | "start"> {
+export interface Resumption extends Pick<Opening, "seq" | "at" | "state" | "start"> {
   /** The messages before this `seq` are history: they have no deadline, and their results are not told. */
   presentSeq: number;
 }
+
+/** When a message came. By default that is now. */
+export type Arrival = Partial<Pick<Stamp, "arrivedAt" | "at">>;
 
 const EMPTY: ModelMessage = { sense: "min" };
 
@@ -58,13 +60,13 @@ export class TrackedModel {
   ) {
     const { budgetMs, method, network, image, placement = "auto", outputs = { fields: ["x"] } } = options;
     const settings = { budgetMs, method, network, image };
-    const poll = () => this.supervisor.link?.poll();
     this.gate = new ResultGate({
       budgetMs,
-      timer: threads.inline.timer,
+      scheduler: threads.inline.scheduler,
       counters: threads.counters,
       listener: options,
-      poll,
+      poll: () => this.supervisor.link?.poll(),
+      moveOn: (seq) => this.supervisor.link?.request({ kind: "move-on", seq }),
     });
     this.supervisor = new Supervisor(threads, settings, { placement, outputs }, this.gate, {
       onState: (state, seq) => options.onState?.(state, seq),
@@ -86,10 +88,15 @@ export class TrackedModel {
 
   /** Where the solver is at present. */
   get placement(): Exclude<Placement, "auto"> {
-    return this.supervisor.link instanceof InlineSolver ? "inline" : "pool";
+    return this.supervisor.placement;
   }
 
-  /** While the solver is so far behind that publishers should pause: the end of that. If they do not, memory is still bounded. */
+  /** For how long updates have been waiting without the solver's ever catching up; 0 if they are not. */
+  get behindMs(): number {
+    return this.gate.behindMs;
+  }
+
+  /** While the solver's thread has so much unread that publishers should pause: the end of that. If they do not, memory is still bounded. */
   get congestion(): Promise<void> | undefined {
     if (!this.drain && this.isCongested) {
       let resolve = (): void => {};
@@ -107,46 +114,46 @@ export class TrackedModel {
   }
 
   /** `source` has the update as JSON, if that is at hand. */
-  update(update: UpdateMessage, arrivedAt = this.now(), source?: { readonly text: string }): void {
-    this.editableModel().apply(update, this.guard);
-    this.follow({ update, source }, arrivedAt);
+  update(update: UpdateMessage, arrival?: Arrival, source?: { readonly text: string }): void {
+    const stamp = this.admit(arrival);
+    this.liveModel.apply(update, this.guard);
+    this.follow({ update, source }, stamp);
   }
 
   /** Takes a later model as `replace` described it. */
-  applyDifference(difference: ModelDifference): void {
-    this.editableModel().applyDifference(difference);
-    this.follow({ difference }, this.now());
+  applyDifference(difference: ModelDifference, arrival?: Arrival): void {
+    const stamp = this.admit(arrival);
+    this.liveModel.applyDifference(difference);
+    this.follow({ difference }, stamp);
   }
 
   /**
    * Takes a whole model, and goes on warm if it resembles the last. It may be paused at each yield. With
    * `describe`, it returns the difference from a model that it resembles.
    */
-  *replace(
-    message: ModelMessage,
-    arrivedAt = this.now(),
-    describe = false,
-  ): Generator<void, ModelDifference | undefined> {
+  *replace(message: ModelMessage, arrival?: Arrival, describe = false): Generator<void, ModelDifference | undefined> {
     const { guard } = this;
     const { start } = this.options;
-    const old = this.model && this.editableModel();
+    const old = this.model;
+    const stamp = this.admit(arrival);
     if (old?.resembles(message)) {
       const difference = yield* this.whileOpen(
-        old.replaceInSlices(message, guard, { describe: describe || this.placement === "pool" }),
+        old.replaceInSlices(message, guard, { describe: describe || this.supervisor.link instanceof RemoteSolver }),
+        stamp,
       );
-      this.follow({ difference }, arrivedAt);
+      this.follow({ difference }, stamp);
       return difference;
     }
     const { terms, names } = estimateSize(message);
     // All models that may run in line share one memory, for whose kernels this thread has compiled its code.
     const model = this.supervisor.policy.mayRunInline(terms, names) ? solvableModel(EMPTY) : new Model(EMPTY);
     try {
-      yield* this.whileOpen(model.replaceInSlices(message, guard, { isNew: true }));
+      yield* this.whileOpen(model.replaceInSlices(message, guard, { isNew: true }), stamp);
     } catch (error) {
       release(model);
       throw error;
     }
-    this.open(model, { seq: this.seq + 1, arrivedAt, start: old ? undefined : start });
+    this.open(model, { ...stamp, start: old ? undefined : start });
     release(old);
     return undefined;
   }
@@ -157,9 +164,15 @@ export class TrackedModel {
   }
 
   /** The result that an update, given as JSON, would have. The model stays as it is. */
-  whatIf(update: string, outputs: Outputs): Promise<NamedResult> {
-    assert(this.model, "a what-if came before the first model");
-    return this.whatIfs.ask(update, outputs);
+  whatIf(update: string, outputs: Outputs, asker?: Asker): Promise<NamedResult> {
+    assert(this.model !== undefined, "a what-if has a model to ask");
+    return this.whatIfs.ask(update, outputs, asker);
+  }
+
+  /** The best result that there is now for `seq` or a later one, without waiting for the solver. */
+  bestSoFar(seq: number): NamedResult {
+    assert(this.model !== undefined && seq <= this.seq, "a result is for a message that was accepted");
+    return this.gate.bestSoFar(seq);
   }
 
   /** Has `onState` called once the solver has a final answer. */
@@ -186,10 +199,16 @@ export class TrackedModel {
     return (this.supervisor.link?.backlog ?? 0) > CONGESTED_BYTES;
   }
 
-  private editableModel(): Model {
-    assert(this.model, "an update came before the first model");
-    assert(!this.supervisor.isModelLocked, "a message came while a model was being read");
+  private get liveModel(): Model {
+    assert(this.model !== undefined, "the first message is a model");
     return this.model;
+  }
+
+  /** Makes way for the next message, and gives the stamp that it will have if the model accepts it. */
+  private admit({ arrivedAt = this.now(), at }: Arrival = {}): Stamp {
+    assert(!this.supervisor.isModelLocked, "no message comes while a model is read");
+    this.supervisor.makeWayFor(arrivedAt);
+    return { seq: this.seq + 1, arrivedAt, at };
   }
 
   private now(): number {
@@ -203,9 +222,8 @@ export class TrackedModel {
     this.advance(opening);
   }
 
-  private follow(change: Change, arrivedAt: number): void {
-    const stamp = { seq: this.seq + 1, arrivedAt };
-    this.supervisor.follow(change, stamp);
+  private follow(accepted: Accepted, stamp: Stamp): void {
+    this.supervisor.follow(accepted, stamp);
     this.advance(stamp);
   }
 
@@ -216,13 +234,15 @@ export class TrackedModel {
   }
 
   /** Runs a reading of a model. A what-if must not edit the model meanwhile, and closing frees it. */
-  private *whileOpen<Result>(reading: Generator<void, Result>): Generator<void, Result> {
+  private *whileOpen<Result>(reading: Generator<void, Result>, { arrivedAt }: Stamp): Generator<void, Result> {
     this.supervisor.isModelLocked = true;
     try {
       for (let slice = reading.next(); ; slice = reading.next()) {
         if (slice.done) return slice.value;
         yield;
         if (this.isClosed) throw new Error("the tracker was closed while it read a model");
+        // Any slice may be the one that changes the model.
+        this.supervisor.makeWayFor(arrivedAt);
       }
     } finally {
       this.supervisor.isModelLocked = false;

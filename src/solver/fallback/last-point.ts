@@ -35,7 +35,7 @@ export class LastPoint {
     if (variables.turnover > 0) this.reshapedAt = seq;
   }
 
-  /** The point, moved inside the variables' bounds, if that is feasible for the model as it stands. */
+  /** The point, moved inside the variables' bounds and to whole numbers where they must be, if that is feasible for the model as it stands. */
   answerFor(model: Model): PointAnswer | undefined {
     const point = this.feasibleIn(model);
     if (!point) return undefined;
@@ -60,8 +60,11 @@ export class LastPoint {
       const min = variables.min[slot];
       const max = variables.max[slot];
       if (min > max) return undefined;
-      if (boundsHold(model, slot, point[slot], LATE.tolerance)) continue;
-      point[slot] = Math.min(max, Math.max(min, point[slot]));
+      const isWhole = variables.integer[slot] !== 0;
+      if (boundsHold(model, slot, point[slot], LATE.tolerance) && (!isWhole || Number.isInteger(point[slot]))) continue;
+      if (!isWhole) point[slot] = Math.min(max, Math.max(min, point[slot]));
+      else if (Math.ceil(min) > max) return undefined;
+      else point[slot] = Math.min(Math.floor(max), Math.max(Math.ceil(min), Math.round(point[slot])));
       checkAll = true;
     }
     for (let row = 0; row < constraints.slotCount; row++) {

@@ -10,7 +10,9 @@ import type { Answer, Opening, Report, Request, SolveSettings, Stamp } from "../
 export type Edit =
   | ({ kind: "model"; body: ModelSnapshot /** An update to apply before solving. */; variant?: string } & Opening)
   | ({ kind: "update" | "difference"; body: string } & Stamp)
-  | ({ kind: "numbers"; body: Float64Array } & Stamp);
+  | ({ kind: "numbers"; body: Float64Array } & Stamp)
+  /** The model as it stands, in place of the edits that led there. The solver goes on warm. */
+  | ({ kind: "catch-up"; body: ModelSnapshot } & Stamp);
 
 /** Roughly, the bytes that an edit holds: the unit of a backlog. */
 export function sizeOf({ body }: Edit): number {
@@ -24,8 +26,10 @@ export type RemoteReport = (
   | Exclude<Report, Answer>
   | (Omit<Answer, keyof Names> & { variables?: NameChanges; constraints?: NameChanges })
   | { kind: "progress" }
+  /** So many edits are waiting that a `catch-up` would be quicker to apply. */
+  | { kind: "overrun" }
 ) & {
-  /** The size of the edits taken in so far. */
+  /** The size of the edits received so far. */
   consumed: number;
 };
 

@@ -4,7 +4,7 @@ import { withChanges } from "../../wire/name-changes.js";
 import type { Names } from "../../wire/result-json.js";
 import { snapshotOf } from "../model-snapshot.js";
 import type { Outputs } from "../outputs.js";
-import type { Change, Opening, Report, Request, SolverLink, SolveSettings, Stamp } from "../solver-link.js";
+import type { Accepted, Opening, Report, Request, SolverLink, SolveSettings, Stamp } from "../solver-link.js";
 import { messageJson } from "./message-json.js";
 import { type Edit, type RemoteReport, sizeOf } from "./messages.js";
 import { packNumbers } from "./number-edit.js";
@@ -26,11 +26,12 @@ export interface RemoteSetup {
   drained?(): void;
 }
 
-/** The tracker's side of a solver on a pool thread: it keeps that thread's copy of the model up to date. */
+/** The tracker's side of a solver that has a copy of the model, as on a pool thread. It keeps that copy up to date. */
 export class RemoteSolver implements SolverLink {
   private readonly port: SolverPort;
   private model!: Model;
   private names: Names = { variableNames: [], constraintNames: [] };
+  private newest!: Stamp;
   private sent = 0;
   private consumed = 0;
   private modelBytes = 0;
@@ -50,6 +51,7 @@ export class RemoteSolver implements SolverLink {
   /** Starts on a model, which the caller goes on editing. It may be called again with another. */
   open(model: Model, opening: Opening): void {
     this.model = model;
+    this.newest = opening;
     this.lastState = opening.state;
     if (this.isOverflowing) this.reopening = opening;
     else this.sendModel(opening);
@@ -61,16 +63,17 @@ export class RemoteSolver implements SolverLink {
   }
 
   /** `changes` are what this one change has done to the model. */
-  follow(change: Change, changes: Changes, { seq, arrivedAt }: Stamp): void {
-    if (this.isOverflowing) this.reopening = { seq, arrivedAt, state: this.lastState };
-    else if (!("update" in change)) {
+  follow(accepted: Accepted, changes: Changes, stamp: Stamp): void {
+    this.newest = stamp;
+    if (this.isOverflowing) this.reopening = { ...stamp, state: this.lastState };
+    else if (!("update" in accepted)) {
       // A difference is missing only if the feed came to the pool while its model was being read.
-      if (change.difference) this.send({ kind: "difference", seq, arrivedAt, body: JSON.stringify(change.difference) });
-      else this.sendModel({ seq, arrivedAt, state: this.lastState });
+      if (accepted.difference) this.send({ kind: "difference", ...stamp, body: JSON.stringify(accepted.difference) });
+      else this.sendCatchUp();
     } else {
-      const numbers = change.update.tieBreaks ? undefined : packNumbers(this.model, changes);
-      if (numbers) this.send({ kind: "numbers", seq, arrivedAt, body: numbers });
-      else this.send({ kind: "update", seq, arrivedAt, body: change.source?.text ?? messageJson(change.update) });
+      const numbers = accepted.update.tieBreaks ? undefined : packNumbers(this.model, changes);
+      if (numbers) this.send({ kind: "numbers", ...stamp, body: numbers });
+      else this.send({ kind: "update", ...stamp, body: accepted.source?.text ?? messageJson(accepted.update) });
     }
   }
 
@@ -97,6 +100,11 @@ export class RemoteSolver implements SolverLink {
     this.send({ ...opening, kind: "model", body });
   }
 
+  private sendCatchUp(): void {
+    const { seq, arrivedAt, at } = this.newest;
+    this.send({ kind: "catch-up", seq, arrivedAt, at, body: snapshotOf(this.model) });
+  }
+
   private send(edit: Edit): void {
     this.sent += sizeOf(edit);
     this.port.send(edit);
@@ -106,14 +114,15 @@ export class RemoteSolver implements SolverLink {
     const wasCongested = this.backlog > CONGESTED_BYTES;
     this.consumed = report.consumed;
     if (this.reopening && this.backlog <= CONGESTED_BYTES) this.sendModel(this.reopening);
+    else if (report.kind === "overrun" && !this.reopening) this.sendCatchUp();
     if (wasCongested) this.setup.drained?.();
     if (report.kind === "state") this.lastState = report.state;
     if (report.kind === "answer") {
-      const { solution, arrivedAt, workMs } = report;
-      const variableNames = withChanges(this.names.variableNames, report.variables);
-      const constraintNames = withChanges(this.names.constraintNames, report.constraints);
+      const { variables, constraints, consumed: _, ...answer } = report;
+      const variableNames = withChanges(this.names.variableNames, variables);
+      const constraintNames = withChanges(this.names.constraintNames, constraints);
       this.names = { variableNames, constraintNames };
-      this.setup.report({ kind: "answer", solution, arrivedAt, workMs, variableNames, constraintNames });
-    } else if (report.kind !== "progress") this.setup.report(report);
+      this.setup.report({ ...answer, variableNames, constraintNames });
+    } else if (report.kind !== "progress" && report.kind !== "overrun") this.setup.report(report);
   }
 }

@@ -15,11 +15,11 @@ export interface HostContext {
 /** The solvers of one pool thread, by id. */
 export class TaskHost {
   private readonly tasks = new Map<number, PooledTask>();
-  private readonly scheduler: Scheduler;
 
-  constructor(private readonly context: HostContext) {
-    this.scheduler = new Scheduler(context.timer);
-  }
+  constructor(
+    private readonly context: HostContext,
+    private readonly scheduler = new Scheduler(context.timer),
+  ) {}
 
   receive(order: Addressed<Order>): void {
     const { id } = order;

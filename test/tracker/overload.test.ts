@@ -1,0 +1,197 @@
+import { describe, expect, test } from "vitest";
+import { plant, Rig, STEP_MS } from "./rig.js";
+
+const cost = (value) => ({ variables: { x: { cost: value } } });
+const optimaOf = (feed) => feed.results.filter(({ status }) => status === "optimal");
+
+/** Sends what is due every `gapMs` for `lengthMs`, whatever the solver is doing. */
+async function stream(rig, feed, { gapMs, lengthMs, send = (seq) => feed.update(cost(seq)) }) {
+  const began = rig.now;
+  for (let sent = 0; rig.now < began + lengthMs; await rig.run(STEP_MS)) {
+    for (const now = rig.now; began + sent * gapMs <= now; sent++) send(feed.tracked.seq + 1);
+  }
+}
+
+function expectOrderly({ results, errors }) {
+  const seqs = results.map(({ seq }) => seq);
+  expect(seqs).toEqual(seqs.toSorted((a, b) => a - b));
+  expect(errors).toEqual([]);
+  // Each speaks of the model as it stood at its seq, where the cost of x is that seq.
+  for (const { seq, objective } of optimaOf({ results })) expect(objective).toBe((seq || 3) + 2);
+}
+
+describe.each(["auto", "inline", "pool"])("with the placement %s", (placement) => {
+  describe.each([5, undefined])("and a budget of %s", (budgetMs) => {
+    test.each([
+      [3, 1],
+      [12, 8],
+      [30, 2],
+      [30, 25],
+      [150, 100],
+    ])("solves of %d ms go on ending while an update comes every %d ms", async (solveMs, gapMs) => {
+      const rig = new Rig();
+      const feed = rig.open({ placement, budgetMs }, { steps: solveMs / STEP_MS });
+      await rig.run(solveMs + 10);
+      const lengthMs = Math.max(400, 10 * solveMs);
+      await stream(rig, feed, { gapMs, lengthMs });
+      expect(optimaOf(feed).length - 1).toBeGreaterThanOrEqual((0.7 * lengthMs) / solveMs);
+      await rig.run(2 * solveMs + 10);
+      expect(feed.results.at(-1)).toMatchObject({ seq: feed.tracked.seq, status: "optimal" });
+      expectOrderly(feed);
+      if (placement === "inline") expect([feed.tracked.placement, rig.lastId]).toEqual(["inline", 0]);
+    });
+
+    test("a first solve is finished, and says how far behind it is", async () => {
+      const rig = new Rig();
+      const feed = rig.open({ placement, budgetMs }, { steps: 200 / STEP_MS, blindSteps: 700 });
+      await rig.run(70);
+      await stream(rig, feed, { gapMs: 20, lengthMs: 125 });
+      expect(feed.tracked.behindMs).toBeGreaterThan(180);
+      await rig.run(250);
+      expect(optimaOf(feed).map(({ seq, behind }) => [seq, behind])).toEqual([
+        [0, 7],
+        [7, undefined],
+      ]);
+      expect(feed.tracked.behindMs).toBe(0);
+    });
+
+    test("so are the solves of whole models, like the last or not", async () => {
+      for (const nameAt of [() => "y", (seq) => `y${seq}`]) {
+        const rig = new Rig();
+        const feed = rig.open({ placement, budgetMs }, { steps: 80 });
+        const send = (seq) =>
+          feed.replace({ sense: "max", variables: { [nameAt(seq)]: { cost: seq }, [`${nameAt(seq)}'`]: { cost: 2 } } });
+        await rig.run(30);
+        await stream(rig, feed, { gapMs: 7, lengthMs: 400, send });
+        expect(optimaOf(feed).length).toBeGreaterThan(14);
+        expectOrderly(feed);
+      }
+    });
+  });
+
+  test("each short burst is answered within the budget, also after a long overload", async () => {
+    const rig = new Rig();
+    const feed = rig.open({ placement, budgetMs: 5 }, { steps: 120 });
+    await stream(rig, feed, { gapMs: 3, lengthMs: 300 });
+    for (let burst = 0; burst < 4; burst++) {
+      await rig.run(150);
+      const arrivals = new Map();
+      const send = (seq) => feed.update(cost(seq), arrivals.set(seq, rig.now));
+      await stream(rig, feed, { gapMs: 4, lengthMs: 18, send });
+      await rig.run(6);
+      for (const [seq, arrival] of arrivals) {
+        expect(feed.results.find((result) => result.seq >= seq).at - arrival).toBeLessThanOrEqual(5 + STEP_MS);
+      }
+    }
+    await rig.run(60);
+    expect(feed.results.at(-1)).toMatchObject({ seq: feed.tracked.seq, status: "optimal" });
+  });
+
+  test("a stream that is only now and then too fast loses few optima to late answers", async () => {
+    const optimaWith = async (options) => {
+      const rig = new Rig();
+      const script = { steps: 4 };
+      const feed = rig.open(options, script);
+      await rig.run(10);
+      const send = (seq) => {
+        if (seq % 4 < 2) script.steps = seq % 4 === 0 ? 120 : 100;
+        else script.steps = 20;
+        feed.update(cost(seq));
+      };
+      await stream(rig, feed, { gapMs: 16, lengthMs: 1500, send });
+      return optimaOf(feed).length;
+    };
+    expect(await optimaWith({ placement, budgetMs: 5 })).toBeGreaterThan(0.7 * (await optimaWith({})));
+  });
+});
+
+test("a feed that is behind sends no result without a point between its optima, and counts each miss", async () => {
+  const rig = new Rig();
+  const feed = rig.open({ budgetMs: 5 }, { steps: 80, blindSteps: 79 });
+  await stream(rig, feed, { gapMs: 1, lengthMs: 500 });
+  expect(new Set(feed.results.filter(({ at }) => at > 100).map(({ status }) => status))).toEqual(new Set(["optimal"]));
+  await rig.run(100);
+  expect(rig.counters.deadlineMisses).toBe(feed.tracked.seq + 1);
+});
+
+test("the best result so far is to be had without overtaking the optimum", async () => {
+  const rig = new Rig();
+  const script = {};
+  const feed = rig.open({}, script);
+  await rig.run(5);
+  script.steps = 400;
+  await stream(rig, feed, { gapMs: 10, lengthMs: 25 });
+  expect(feed.tracked.bestSoFar(2).solution).toMatchObject({ seq: 3, status: "feasible", objective: 5 });
+  await rig.run(200);
+  expect(feed.story()).toEqual(["0 optimal", "1 optimal", "3 optimal"]);
+});
+
+test("edits that pile up behind a long solve give way to a copy of the model, and publishers need not pause", async () => {
+  const rig = new Rig();
+  const script = { steps: 1e9 };
+  const feed = rig.open({ model: plant }, script);
+  await rig.run(5);
+  const [task] = rig.host.tasks.values();
+  let mostWaiting = 0;
+  for (let k = 1; k <= 200; k++) {
+    feed.update({ id: "x".repeat(100_000), add: { variables: { [k]: { cost: 1 } } } });
+    await rig.run(1);
+    expect(feed.tracked.congestion).toBeUndefined();
+    mostWaiting = Math.max(mostWaiting, task.inbox.length);
+  }
+  expect(mostWaiting).toBeLessThan(15);
+  feed.update(cost(7));
+  script.steps = 1;
+  await rig.run(10);
+  expect(feed.story()).toEqual(["0 optimal", "201 optimal"]);
+  expect(rig.solvers).toHaveLength(1);
+  expect(rig.solvers[0].model.toMessage()).toEqual(feed.tracked.model.toMessage());
+  expect(rig.solvers[0].model.variables.names).toEqual(feed.tracked.model.variables.names);
+});
+
+describe("what-ifs", () => {
+  async function slowFeed() {
+    const rig = new Rig();
+    const script = {};
+    const feed = rig.open({ placement: "inline" }, script);
+    await rig.run(5);
+    script.steps = 200;
+    const answered = [];
+    const ask = (asker) =>
+      feed.tracked.whatIf(JSON.stringify(cost(9)), { fields: ["x"] }, asker).then(
+        ({ solution }) => answered.push(`${asker.name} ${solution.status}`),
+        (error) => answered.push(`${asker.name} ${error.code}`),
+      );
+    return { rig, ask, answered };
+  }
+
+  test("of a caller who has gone are dropped, the one under way too", async () => {
+    const { rig, ask, answered } = await slowFeed();
+    const callers = Array.from({ length: 32 }, () => new AbortController());
+    for (const { signal } of callers) ask({ name: "reader", signal });
+    await rig.run(20);
+    expect(rig.clients.size).toBe(1);
+    for (const caller of callers) caller.abort(Object.assign(new Error(), { code: "gone" }));
+    ask({ name: "reader" });
+    await rig.run(70);
+    expect(answered).toEqual([...Array(32).fill("reader gone"), "reader optimal"]);
+    expect(rig.clients.size).toBe(0);
+  });
+
+  test("of several callers take turns, and one caller cannot take all the places", async () => {
+    const { rig, ask, answered } = await slowFeed();
+    for (let k = 0; k < 33; k++) ask({ name: "reader" });
+    for (let k = 0; k < 2; k++) ask({ name: "publisher" });
+    await rig.run(260);
+    const turn = ["reader optimal", "publisher optimal"];
+    expect(answered.slice(0, 5)).toEqual(["reader too-many-what-ifs", ...turn, ...turn]);
+  });
+
+  test("with a time limit get the best that there is by then, also while they wait", async () => {
+    const { rig, ask, answered } = await slowFeed();
+    ask({ name: "first", timeoutMs: 30 });
+    ask({ name: "second", timeoutMs: 10 });
+    await rig.run(32);
+    expect(answered).toEqual(["second searching", "first feasible"]);
+  });
+});
