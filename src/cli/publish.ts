@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command } from "commander";
-import { locate } from "../files/file-error.js";
+import { describePlace, locate } from "../files/file-error.js";
 import { InputError } from "../model/errors.js";
 import { openClient, type TokenFlags, tokenFileOption, URL_HELP } from "./feed-options.js";
 import { addScenarioOptions, examples, type InputFlags, positiveNumber, readOptionsOf } from "./options.js";
-import { complain } from "./terminal.js";
+import { complain, warn } from "./terminal.js";
 
 interface PublishFlags extends InputFlags, TokenFlags {
   speed?: number;
@@ -63,6 +63,7 @@ async function publish(url: string, file: string, flags: PublishFlags): Promise<
         (ack) => {
           tally.accepted++;
           tally.seq = ack.seq;
+          for (const warning of ack.warnings ?? []) warn(`${describePlace(entry)}: ${warning}`);
           if (!process.stdout.isTTY) process.stdout.write(`${JSON.stringify(ack)}\n`);
         },
         (error) => {

@@ -3,8 +3,9 @@ import type { Observable } from "rxjs";
 import type { Field, ResultMessage } from "../model/messages.js";
 import type { Choice } from "../wire/name-choice.js";
 import type { ArrayResult } from "../wire/result-binary.js";
-import { addChoiceOptions, ChoiceCheck, choiceOf, usualFields } from "./choice-options.js";
+import { addChoiceOptions, choiceOf, usualFields } from "./choice-options.js";
 import { onStopSignal, openClient, type TokenFlags, tokenFileOption, URL_HELP } from "./feed-options.js";
+import { LagNotices } from "./lag-notices.js";
 import {
   addFormatOptions,
   examples,
@@ -17,7 +18,7 @@ import {
 } from "./options.js";
 import { csvEncoder, linePrinter, type ResultPrinter } from "./result-printers.js";
 import { LiveTable } from "./result-table.js";
-import { warn } from "./terminal.js";
+import { complain, warn } from "./terminal.js";
 
 interface WatchFlags extends FieldFlags, FormatFlags, TokenFlags, Choice {
   rate?: number;
@@ -47,7 +48,7 @@ export function watchCommand(): Command {
 }
 
 async function watch(url: string, flags: WatchFlags): Promise<void> {
-  const { first, take } = await import("rxjs");
+  const { pairwise, take } = await import("rxjs");
   const format = outputFormatOf(flags);
   const choice = choiceOf(flags);
   const fields = flags.fields ?? (await fieldsIn(url)) ?? (format === "table" ? usualFields(choice) : undefined);
@@ -55,18 +56,27 @@ async function watch(url: string, flags: WatchFlags): Promise<void> {
   const rate = flags.rate ?? (format === "table" ? TERMINAL_RATE : undefined);
   // A header needs all names, and binary results bring those of their vectors whatever the status.
   const request = csv ? { fields: [...new Set<Field>(["x", "duals", ...(fields ?? [])])], binary: true } : { fields };
-  const client = await openClient(url, "read", flags, { ...choice, ...request, rate });
+  // The server names the key of the query, where the user gave a flag.
+  const onWarning = (message: string) => warn(`--${message}`);
+  const client = await openClient(url, "read", flags, { ...choice, ...request, rate, onWarning });
   onStopSignal(() => client.close());
   client.faults$.subscribe(({ seq, message }) => warn(`seq ${seq}: ${message}`));
-  client.results$.pipe(first(({ status }) => status === "optimal")).subscribe({
-    next: ({ x, duals }) =>
-      new ChoiceCheck(choice).see({ variables: x && Object.keys(x), constraints: duals && Object.keys(duals) }).warn(),
-    error: () => {},
+  client.trouble$.pipe(pairwise()).subscribe(([, trouble]) => {
+    if (trouble) warn(`the feed cannot go on, and its last result is growing old: ${trouble.message}`);
+    else complain("the feed goes on");
   });
+  const lag = new LagNotices();
 
-  async function follow<Result>(results$: Observable<Result>, printer: Omit<ResultPrinter<Result>, "flush">) {
+  async function follow<Result extends ResultMessage | ArrayResult>(
+    results$: Observable<Result>,
+    printer: Omit<ResultPrinter<Result>, "flush">,
+  ) {
     try {
-      await results$.pipe(take(flags.count ?? Infinity)).forEach((result) => void printer.print(result));
+      await results$.pipe(take(flags.count ?? Infinity)).forEach((result) => {
+        const notice = lag.noticeFor(result, performance.now());
+        if (notice) complain(notice);
+        printer.print(result);
+      });
     } finally {
       client.close();
       printer.close();

@@ -38,11 +38,16 @@ export class Metrics {
   watchFeeds(summaries: () => FeedSummary[], connections: () => number): void {
     this.gauge("connections", "Open WebSocket connections", (gauge) => gauge.set(connections()));
     this.gauge("feeds", "Feeds that have a model", (gauge) => gauge.set(summaries().length));
-    const collectSeqs = (gauge: Gauge) => {
-      gauge.reset();
-      for (const { name, seq } of summaries()) gauge.set({ feed: name }, seq ?? 0);
+    const byFeed = (name: string, help: string, read: (feed: FeedSummary) => number | undefined) => {
+      const collect = (gauge: Gauge) => {
+        gauge.reset();
+        for (const feed of summaries()) gauge.set({ feed: feed.name }, read(feed) ?? 0);
+      };
+      this.gauge(name, help, collect, "feed");
     };
-    this.gauge("feed_seq", "The newest seq of each feed", collectSeqs, "feed");
+    byFeed("feed_seq", "The newest seq of each feed", ({ seq }) => seq ?? 0);
+    byFeed("feed_behind", "Accepted messages after that of the latest result", ({ behind }) => behind);
+    byFeed("feed_behind_seconds", "For how long the solver has not caught up", ({ behindMs = 0 }) => behindMs / 1000);
   }
 
   watchHealth(isHealthy: () => boolean, troubles: () => FeedTrouble[]): void {

@@ -69,6 +69,21 @@ export interface AckMessage {
   type: "ack";
   id?: string;
   seq: number;
+  /** A message with this id had been applied, at `seq`, so this one was not. */
+  repeated?: true;
+  warnings?: string[];
+}
+
+/** The feed cannot go on and its latest result is growing old; or, with `null`, it goes on again. */
+export interface TroubleMessage {
+  type: "trouble";
+  trouble: Trouble | null;
+}
+
+/** Something in the connection's query is likely not what was meant. */
+export interface WarningMessage {
+  type: "warning";
+  message: string;
 }
 
 /** The reply to a `what-if`. */
@@ -108,6 +123,8 @@ export type ServerMessage =
   | AnswerMessage
   | ErrorMessage
   | FaultMessage
+  | TroubleMessage
+  | WarningMessage
   | EntryMessage
   | DeltaMessage
   | ({ type: "playback" } & PlaybackState)
@@ -119,6 +136,9 @@ export interface Trouble {
   message: string;
 }
 
+/** A feed that has not caught up for this long is shown as behind. Anything shorter is a burst that people cannot act on. */
+export const STAYS_BEHIND_MS = 1000;
+
 /** One item of `GET /feeds`. */
 export interface FeedSummary {
   name: string;
@@ -126,6 +146,11 @@ export interface FeedSummary {
   /** Of the latest result. */
   status: Status | null;
   objective: number | null;
+  at?: number;
+  /** The accepted messages after that of the latest result, if there are any. */
+  behind?: number;
+  /** For how long updates have been waiting for the solver without its ever catching up, if they are. */
+  behindMs?: number;
   variables: number;
   constraints: number;
   /** Connections to the node that answers. */

@@ -2,8 +2,10 @@ import { Heap } from "../linalg/heap.js";
 import { setBounds, setCoefficients, setCosts } from "../model/bulk.js";
 import type { SizeGuard } from "../model/edit.js";
 import type { ModelMessage, Terms, UpdateMessage } from "../model/messages.js";
+import { warningIfMeantAsModel } from "../model/missing-type.js";
 import { Model } from "../model/model.js";
 import type { LaterModel, TypedModel, UpdateOf } from "../model/typed.js";
+import { warnUser } from "../model/warn.js";
 import { Budget } from "./budget.js";
 import { anchorCompiledCode } from "./compiled-code-anchor.js";
 import { Engine } from "./engine.js";
@@ -65,6 +67,7 @@ export class Solver<V extends string = string, C extends string = string> {
   private readonly options: SolverOptions;
   /** `seq` less the model's revision. */
   private seqOffset: number;
+  private isTypeDoubted = false;
 
   /** @internal Around a `solvableModel`, which its owner may go on editing directly. */
   constructor(model: Model | ModelMessage, options?: SolverOptions);
@@ -112,7 +115,7 @@ export class Solver<V extends string = string, C extends string = string> {
    * shares with this one. The solving waits for `solve`.
    */
   update(message: UpdateOf<V, C, Terms> | LaterModel<V, C>): void {
-    if (message?.type !== "model") this.model.apply(message as UpdateMessage, this.guard);
+    if (message?.type !== "model") this.applyUpdate(message as UpdateMessage);
     else if (this.model.resembles(message)) this.model.replace(message, this.guard);
     else this.startOver(message);
   }
@@ -236,6 +239,13 @@ export class Solver<V extends string = string, C extends string = string> {
   private get engine(): Engine {
     if (!this.live) throw new Error("this solver has been disposed");
     return this.live;
+  }
+
+  private applyUpdate(update: UpdateMessage): void {
+    this.model.apply(update, this.guard);
+    const doubt = this.isTypeDoubted ? undefined : warningIfMeantAsModel(update, this.model);
+    if (doubt) warnUser(doubt);
+    this.isTypeDoubted ||= doubt !== undefined;
   }
 
   private engineFor(model: Model): Engine {

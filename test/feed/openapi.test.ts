@@ -56,7 +56,16 @@ test("every kind of result and every described parameter fits", async () => {
   const server = await serve();
   const { parameters } = description.paths["/feeds/{name}"].post;
   const fields = /commas: (.*), or none/.exec(parameters[0].description)[1].replaceAll(" ", "");
-  const values = { fields, variables: "*", constraints: "*", results: 1, id: "a", relax: 1, encoding: "utf-8" };
+  const values = {
+    fields,
+    variables: "*",
+    constraints: "*",
+    results: 1,
+    timeout: 60_000,
+    id: "a",
+    relax: 1,
+    encoding: "utf-8",
+  };
   const query = parameters.filter((parameter) => parameter.in === "query").map(({ name }) => `${name}=${values[name]}`);
   const post = async (body, query) => (await call(server, "post", "/feeds/{name}", { body, query })).json;
   expect(await post(plant, query.join("&"))).not.toHaveProperty("ignored");

@@ -3,7 +3,9 @@ import type { Observable } from "rxjs";
 import rxjs from "#rxjs";
 import { InputError } from "../../model/errors.js";
 import type { Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../../model/messages.js";
+import { warningIfMeantAsModel } from "../../model/missing-type.js";
 import type { Result } from "../../model/typed.js";
+import { warnUser } from "../../model/warn.js";
 import { RetryDelay } from "../../tracker/retry-delay.js";
 import { checkChoice } from "../../wire/name-choice.js";
 import { type ArrayResult, toArrayResult, toMessageByName } from "../../wire/result-binary.js";
@@ -19,6 +21,7 @@ import type {
   PlaybackState,
   ServerMessage,
   SubscriptionOptions,
+  Trouble,
 } from "../protocol.js";
 import { FinalResults } from "./final-results.js";
 import { Link, type Loss } from "./link.js";
@@ -40,6 +43,8 @@ export interface ConnectOptions extends SubscriptionOptions {
   reconnectTimeoutMs?: number;
   /** A quiet server is pinged after one such period and given up after three. Default 5,000. */
   heartbeatMs?: number;
+  /** Hears of likely slips, such as a chosen name that matches nothing. Default: a process warning, or the console. */
+  onWarning?(message: string): void;
 }
 
 export type ConnectionState =
@@ -63,6 +68,8 @@ export interface FeedClient<R extends ResultMessage = ResultMessage> {
   readonly playback$: Observable<PlaybackState | null>;
   /** Each `seq` that the solver could not answer. */
   readonly faults$: Observable<FaultMessage>;
+  /** While the feed cannot go on, as when its server has lost NATS: why. Otherwise `null`. The current one and each change. */
+  readonly trouble$: Observable<Trouble | null>;
   /** With the option `entries`: the current model at each connection, then every accepted message. */
   readonly entries$: Observable<EntryMessage>;
   /** Sends an update, or a model with `type: "model"`, to be applied once. A refusal rejects with `InputError`. */
@@ -109,12 +116,16 @@ class Client implements FeedClient {
   readonly state$ = new this.rx.ReplaySubject<ConnectionState>(1);
   readonly playback$ = new this.rx.BehaviorSubject<PlaybackState | null>(null);
   readonly faults$ = new this.rx.Subject<FaultMessage>();
+  readonly trouble$ = new this.rx.BehaviorSubject<Trouble | null>(null);
   readonly entries$ = new this.rx.Subject<EntryMessage>();
   private readonly outbox = new Outbox();
   private readonly finals = new FinalResults();
   private state: ConnectionState = { status: "connecting" };
   private link: Link | undefined;
   private latest: ResultMessage | undefined;
+  /** Of the newest result that was handed out. A node that the client turns to may be a little further back. */
+  private resultSeq = -1;
+  private readonly warned = new Set<string>();
   private addressIndex = 0;
   private readonly retryDelay = new RetryDelay(RETRY_MS);
   private hasOpened = false;
@@ -133,6 +144,7 @@ class Client implements FeedClient {
   }
 
   publish(message: { type?: string; id?: string }): Promise<AckMessage> {
+    this.warnOnce(message && warningIfMeantAsModel(message));
     return (this.ifClosed() ?? this.outbox.add(message)) as Promise<AckMessage>;
   }
 
@@ -183,14 +195,19 @@ class Client implements FeedClient {
     if (message.type === "result") {
       if (!("variableNames" in message)) message = this.latest = applyDelta(this.latest, message);
       this.finals.add(message);
+      if (message.seq < this.resultSeq) return;
+      this.resultSeq = message.seq;
       this.received$.next(message);
     } else if (message.type === "ack" || message.type === "answer" || message.type === "error") {
       this.outbox.answer(message);
     } else if (message.type === "hello") this.open(message);
     else if (message.type === "fault") {
       this.finals.add(message);
+      if (message.code === "storage") this.resultSeq = -1;
       this.faults$.next(message);
-    } else if (message.type === "entry") this.entries$.next(message);
+    } else if (message.type === "trouble") this.trouble$.next(message.trouble);
+    else if (message.type === "warning") this.warnOnce(message.message);
+    else if (message.type === "entry") this.entries$.next(message);
     else if (message.type === "playback") {
       const { type: _, ...state } = message;
       this.playback$.next(state);
@@ -202,6 +219,8 @@ class Client implements FeedClient {
     this.retryDelay.reset();
     this.hasOpened = true;
     this.finals.reconnected(hello.seq);
+    if ((hello.seq ?? -1) < this.resultSeq) this.resultSeq = -1;
+    if (this.trouble$.value) this.trouble$.next(null);
     this.outbox.connected((frame, isQuestion) => {
       const most = hello.maxMessageBytes;
       if (!hello.canPublish && !isQuestion) throw new InputError("forbidden", "publishing needs the publish token");
@@ -231,6 +250,12 @@ class Client implements FeedClient {
     this.enter({ status: "reconnecting", error, retryInMs });
   }
 
+  private warnOnce(warning: string | undefined): void {
+    if (!warning || this.warned.has(warning)) return;
+    this.warned.add(warning);
+    (this.options.onWarning ?? warnUser)(warning);
+  }
+
   private enter(state: ConnectionState): void {
     if (this.state.status === "closed") return;
     this.state = state;
@@ -257,6 +282,7 @@ class Client implements FeedClient {
     this.finals.end(cause);
     this.enter({ status: "closed", error });
     if (error) for (const stream of [this.received$, this.entries$]) stream.error(error);
-    for (const stream of [this.received$, this.entries$, this.faults$, this.playback$, this.state$]) stream.complete();
+    for (const stream of [this.received$, this.entries$, this.faults$, this.trouble$, this.playback$, this.state$])
+      stream.complete();
   }
 }

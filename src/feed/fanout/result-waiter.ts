@@ -1,14 +1,14 @@
 import { InputError } from "../../model/errors.js";
 import type { FaultMessage } from "../protocol.js";
-import type { Channel, Listener } from "./channel.js";
+import type { Channel, EncodedResult, Listener } from "./channel.js";
 
 /** Waits for the first result of a channel at or after a `seq`, which may become known only after that result. */
 export class ResultWaiter implements Listener {
-  /** The result as JSON. It rejects if the solver fails on that `seq` or a later one, or the journal loses it. */
-  readonly result: Promise<Buffer>;
-  private readonly early: { seq: number; outcome: Buffer | Error }[] = [];
+  /** It rejects if the solver fails on that `seq` or a later one, or the journal loses it. */
+  readonly result: Promise<EncodedResult>;
+  private readonly early: { seq: number; outcome: EncodedResult | Error }[] = [];
   private seq: number | undefined = undefined;
-  private settle!: (outcome: Buffer | Error) => void;
+  private settle!: (outcome: EncodedResult | Error) => void;
 
   constructor(seq: number | Promise<number>) {
     this.result = new Promise((resolve, reject) => {
@@ -21,7 +21,7 @@ export class ResultWaiter implements Listener {
   }
 
   offer(channel: Channel): void {
-    if (channel.current) this.note(channel.current.solution.seq, channel.json());
+    if (channel.current) this.note(channel.current.solution.seq, channel.encoded);
   }
 
   fault({ seq, code, message }: FaultMessage): void {
@@ -33,7 +33,7 @@ export class ResultWaiter implements Listener {
     this.settle(error);
   }
 
-  private note(seq: number, outcome: Buffer | Error): void {
+  private note(seq: number, outcome: EncodedResult | Error): void {
     if (this.seq === undefined) this.early.push({ seq, outcome });
     else if (seq >= this.seq) this.settle(outcome);
   }

@@ -37,6 +37,7 @@ export class Subscriber implements Listener {
     const channel = this.pending;
     if (!channel?.current) return;
     const { binary, delta, intervalMs } = this.subscription;
+    if (!this.lastSent) for (const message of channel.warnings) this.writer.post({ type: "warning", message });
     if (binary) this.writer.sendBinary(channel.binary(this.lastSent));
     else this.writer.send(channel.json(delta ? this.lastSent : undefined));
     this.lastSent = channel.current;

@@ -5,18 +5,22 @@ import type { ModelDifference } from "../../model/difference.js";
 import { InputError } from "../../model/errors.js";
 import type { ModelMessage, UpdateMessage } from "../../model/messages.js";
 import type { SolverState } from "../../solver/state.js";
+import type { StoredKey } from "../state/recent-keys.js";
 import type { Part } from "./store.js";
 
 export interface RecordHead {
   seq: number;
-  /** When it was written, in milliseconds since 1970. */
+  /** When its message arrived, or its state was saved, in milliseconds since 1970. */
   at: number;
   /** The bytes before this record in its group, which is written and synced as one. Version 1 does not give them. */
   offset?: number;
   /** The key of the message's id. */
   key?: string;
-  /** In a snapshot, whose message is the whole model at `seq`: the recent keys with their `seq`s. */
-  keys?: [string, number][];
+  /** With a key: see `FirstUse`. Earlier releases neither write nor read these two. */
+  digest?: number;
+  ticket?: string;
+  /** In a snapshot, whose message is the whole model at `seq`: the recent keys. */
+  keys?: StoredKey[];
   /** In a snapshot: the order of the names, if a JSON object cannot keep it, as with names that are numbers. */
   order?: Pick<ModelDifference, "variableRuns" | "constraintRuns">;
 }

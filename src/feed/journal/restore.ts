@@ -59,12 +59,12 @@ function isWorthReplaying(rest: StoredRecord[]): boolean {
 /** A short journal with the same outcome. This is the task of the snapshot thread. */
 export default function fold({ parts, mostKeys }: { parts: Part[]; mostKeys: number }): Uint8Array {
   const { feedState, start, rest } = restore(parts, mostKeys);
-  const { seq, keys, model } = feedState;
+  const { seq, at, keys, model } = feedState;
   const message = feedState.toMessage();
   const variableRuns = runsFrom(message.variables, model?.variables);
   const constraintRuns = runsFrom(message.constraints, model?.constraints);
   const order = (variableRuns || constraintRuns) && { variableRuns, constraintRuns };
-  const head = encodeRecord({ seq, at: rest[0]?.at ?? Date.now(), keys: keys.entries, order }, JSON.stringify(message));
+  const head = encodeRecord({ seq, at, keys: keys.entries, order }, JSON.stringify(message));
   return Buffer.concat([head, ...(start ? [start, ...rest] : []).map(({ line }) => line)]);
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Outputs } from "../../tracker/outputs.js";
-import { WHAT_IF_BUDGET_MS } from "../../tracker/what-if-queue.js";
+import { type Asker, WHAT_IF_BUDGET_MS } from "../../tracker/what-if-queue.js";
 import type { NamedResult, Names } from "../../wire/result-json.js";
 import { noModel, unavailable } from "../errors.js";
 import {
@@ -11,9 +11,8 @@ import {
   type FeedOverview,
   type FeedOwner,
   NO_DEMAND,
-  type Settle,
-  type Submission,
 } from "../state/owner.js";
+import type { Settle, Submission } from "../state/submission.js";
 import { Forwarder } from "./forwarder.js";
 import { JournalSubject } from "./journal-subject.js";
 import { type ClusterNode, LeaderElection } from "./leader-election.js";
@@ -49,6 +48,7 @@ export class ClusterFeed implements FeedOwner {
   /** The newest `seq` that this node's clients may have seen in an ack, an entry or a result, and its epoch. */
   private confirmed = { epoch: 0, seq: -1 };
   private eventCount = 0;
+  private questionCount = 0;
   private names: Names | undefined;
   private wanted = NO_DEMAND;
   private followTimer: NodeJS.Timeout | undefined;
@@ -81,6 +81,10 @@ export class ClusterFeed implements FeedOwner {
     return { ...this.known, node: record?.node ?? undefined, trouble };
   }
 
+  get newestSeq(): number {
+    return Math.max(this.known.seq ?? -1, this.confirmed.epoch === this.epoch ? this.confirmed.seq : -1);
+  }
+
   submit(submission: Submission, settle: Settle): void {
     this.forwarder.submit(submission, settle);
   }
@@ -91,14 +95,28 @@ export class ClusterFeed implements FeedOwner {
     if (!demand.results) this.latest = undefined;
     clearInterval(this.followTimer);
     const every = this.node.session.leaseMs / RENEWALS_PER_LEASE;
-    this.followTimer = demand.results || demand.entries ? setInterval(() => this.follow(), every) : undefined;
-    void this.follow();
+    this.followTimer = demand.results || demand.entries ? setInterval(() => this.keepFollowing(), every) : undefined;
+    this.keepFollowing();
   }
 
-  async whatIf(update: string, outputs: Outputs): Promise<NamedResult> {
-    const result = (await this.requestWithRetry({ type: "what-if", update, outputs }))?.result;
+  async whatIf(update: string, outputs: Outputs, { signal, ...asker }: Asker): Promise<NamedResult> {
+    const id = this.questionCount++;
+    const withdraw = () => void this.request({ type: "withdraw", id });
+    signal?.throwIfAborted();
+    signal?.addEventListener("abort", withdraw);
+    const answer = this.requestWithRetry({ type: "what-if", update, outputs, asker: { ...asker, id } }, signal);
+    const result = (await answer.finally(() => signal?.removeEventListener("abort", withdraw)))?.result;
     if (!result) throw noModel();
     return result;
+  }
+
+  /** Its caller's time is up, so a leader that does not answer is not waited for. */
+  async bestSoFar(seq: number): Promise<NamedResult> {
+    const asked = this.request({ type: "best", seq });
+    const answer = await Promise.race([asked, sleep(LONGEST_REFRESH_MS, undefined, { ref: false })]);
+    if (answer?.result) return answer.result;
+    if (this.latest && this.latest.solution.seq >= seq) return this.latest;
+    throw unavailable("the feed's leader does not answer");
   }
 
   async refresh(): Promise<void> {
@@ -171,8 +189,8 @@ export class ClusterFeed implements FeedOwner {
     this.events.fault({ type: "fault", seq: resumedAt, code: "storage", message });
   }
 
-  private confirm(epoch: number, seq: Outcome): void {
-    if (typeof seq === "number" && seq >= this.confirmed.seq) this.confirmed = { epoch, seq };
+  private confirm(epoch: number, seq: number | undefined): void {
+    if (seq !== undefined && seq >= this.confirmed.seq) this.confirmed = { epoch, seq };
   }
 
   private learn(epoch: number, state: FeedOverview): void {
@@ -183,6 +201,16 @@ export class ClusterFeed implements FeedOwner {
     // A lease may be older than the last answer. But after a failed write, the feed does go back.
     const isNewer = (state.seq ?? -1) >= (this.known.seq ?? -1) || state.trouble?.code === "storage";
     if (epoch === this.epoch && isNewer) this.known = state;
+  }
+
+  private keepFollowing(): void {
+    void this.follow();
+    this.tellOfStall();
+  }
+
+  private tellOfStall(): void {
+    const { trouble } = this.overview;
+    this.events.stalled(trouble?.code === "cluster" ? trouble : undefined);
   }
 
   private async follow(): Promise<void> {
@@ -203,7 +231,7 @@ export class ClusterFeed implements FeedOwner {
   }
 
   /** Retries until a leader answers. Returns undefined if the feed does not exist. */
-  private async requestWithRetry(request: Request): Promise<Answer | undefined> {
+  private async requestWithRetry(request: Request, signal?: AbortSignal): Promise<Answer | undefined> {
     const deadline = performance.now() + TIMEOUT_LEASES.retries * this.node.session.leaseMs;
     while (await this.confirmExistence()) {
       const answer = await this.request(request);
@@ -212,6 +240,7 @@ export class ClusterFeed implements FeedOwner {
       if (!this.exists) break;
       if (this.closed || performance.now() > deadline) throw unavailable("no node of the cluster answers");
       await sleep(RETRY_MS);
+      signal?.throwIfAborted();
     }
     return undefined;
   }
@@ -223,7 +252,7 @@ export class ClusterFeed implements FeedOwner {
     const answer = await this.request({ type: "submit", batch, isRetry });
     // A leader that cannot read the journal cannot tell whether an earlier attempt was applied.
     const outcomes = answer?.outcomes ?? (answer?.refusal && !isRetry ? batch.map(() => answer.refusal) : []);
-    if (answer) for (const outcome of outcomes) this.confirm(answer.epoch, outcome);
+    for (const outcome of outcomes) if (answer && outcome && "seq" in outcome) this.confirm(answer.epoch, outcome.seq);
     if (outcomes[0] === undefined) await sleep(RETRY_MS);
     return outcomes;
   }

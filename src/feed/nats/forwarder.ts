@@ -1,11 +1,12 @@
 import { OutcomeUnknown } from "../errors.js";
-import type { Settle, Submission } from "../state/owner.js";
+import type { Settle, Submission } from "../state/submission.js";
 import { type Forwarded, type Outcome, unpackRefusal } from "./peer-messages.js";
 
 interface Pending {
   text: string;
   isModel: boolean;
   key: string;
+  ticket: string;
   arrivedAt: number;
   settle: Settle;
 }
@@ -16,7 +17,7 @@ export type Delivery = (batch: Forwarded[], isRetry: boolean, mayCreate: boolean
 /** As much as one connection may leave unanswered, and as one group of the journal takes. */
 const FULL_BATCH = { messages: 1024, characters: 8 * 2 ** 20 };
 
-let keyCount = 0;
+let ticketCount = 0;
 
 /** Forwards a node's submissions to the current leader. One batch is in flight at a time, to keep their order. */
 export class Forwarder {
@@ -30,8 +31,10 @@ export class Forwarder {
     private readonly timeoutMs: number,
   ) {}
 
-  submit({ content, key = `${this.node}:${keyCount++}`, arrivedAt }: Submission, settle: Settle): void {
-    this.queue.push({ text: content.text, isModel: content.message.type === "model", key, arrivedAt, settle });
+  submit({ content, key, arrivedAt }: Submission, settle: Settle): void {
+    const ticket = `${this.node}:${ticketCount++}`;
+    const isModel = content.message.type === "model";
+    this.queue.push({ text: content.text, isModel, key: key ?? ticket, ticket, arrivedAt, settle });
     if (!this.running) void this.run();
   }
 
@@ -47,7 +50,12 @@ export class Forwarder {
     for (let progressAt = performance.now(); this.queue.length > 0; ) {
       const batch = this.nextBatch();
       const now = performance.now();
-      const forwarded = batch.map(({ text, key, arrivedAt }) => ({ text, key, waitedMs: now - arrivedAt }));
+      const forwarded = batch.map(({ text, key, ticket, arrivedAt }) => ({
+        text,
+        key,
+        ticket,
+        waitedMs: now - arrivedAt,
+      }));
       const mayCreate = batch.some(({ isModel }) => isModel);
       const outcomes: Outcome[] = await this.deliver(forwarded, isRetry, mayCreate);
       const settled = this.settle(batch, outcomes);
@@ -74,7 +82,7 @@ export class Forwarder {
     if (this.queue[0] !== batch[0]) return count;
     this.queue.splice(0, count).forEach(({ settle }, k) => {
       const outcome = outcomes[k] as NonNullable<Outcome>;
-      settle(typeof outcome === "number" ? outcome : unpackRefusal(outcome));
+      settle("seq" in outcome ? outcome : unpackRefusal(outcome));
     });
     return count;
   }

@@ -3,7 +3,8 @@ import type { NamedResult } from "../../wire/result-json.js";
 import { OutcomeUnknown, unavailable } from "../errors.js";
 import type { FaultMessage } from "../protocol.js";
 import { FeedLeader, type LeaderSettings } from "../state/leader.js";
-import { type Entry, type FeedEvents, type FeedOverview, outcomeOf, type Submission } from "../state/owner.js";
+import type { Entry, FeedEvents, FeedOverview } from "../state/owner.js";
+import { outcomeOf, type Submission } from "../state/submission.js";
 import { readMessage } from "../transport/inbound.js";
 import { Followers } from "./followers.js";
 import { handlingMs, type Lease, RENEWALS_PER_LEASE } from "./lease.js";
@@ -28,6 +29,8 @@ export class LeaderSession implements FeedEvents {
   private readonly leader: FeedLeader;
   private readonly followers: Followers;
   private readonly renewals: NodeJS.Timeout;
+  /** The what-ifs that are waiting, by node and id. */
+  private readonly questions = new Map<string, AbortController>();
   private standingFault: FaultMessage | undefined;
   /** Characters of the batches that are being applied. */
   private incoming = 0;
@@ -74,7 +77,10 @@ export class LeaderSession implements FeedEvents {
       else if (request.type === "submit") answer.outcomes = await this.submit(request.batch, request.isRetry);
       else if (request.type === "follow")
         this.followers.follow(from, request.demand, request.needsNames, this.standingFault);
-      else if (request.type === "what-if") answer.result = await this.leader.whatIf(request.update, request.outputs);
+      else if (request.type === "what-if") answer.result = await this.whatIf(request, from);
+      else if (request.type === "withdraw")
+        this.questions.get(`${from} ${request.id}`)?.abort(unavailable("withdrawn"));
+      else if (request.type === "best") answer.result = await this.leader.bestSoFar(request.seq);
       else answer.entry = await this.leader.checkpoint();
     } catch (error) {
       answer.refusal = packRefusal(error);
@@ -98,7 +104,8 @@ export class LeaderSession implements FeedEvents {
     if (entry.seq === 0) void this.renew();
   }
 
-  /** Every node learns of these two from the lease. */
+  /** Every node learns of these from the lease. */
+  stalled(): void {}
   erased(): void {}
   emptied(): void {}
 
@@ -187,14 +194,25 @@ export class LeaderSession implements FeedEvents {
     const contents = await Promise.all(batch.map(({ text }) => readMessage(Buffer.from(text), limits)));
     // A first attempt may still be waiting behind a large model.
     while (isRetry && leader.intake.busy) await leader.intake.busy;
-    // A message that the first attempt skipped was refused then. Applying it now would put it after its successors.
-    const lastApplied = isRetry ? batch.findLastIndex(({ key }) => leader.knows(key)) : -1;
-    const outcomes = batch.map(async ({ key, waitedMs }, k) => {
-      if (k < lastApplied && !leader.knows(key)) throw unavailable("refused by a node that failed before it said why");
-      const submission = { content: contents[k] as Submission["content"], key, arrivedAt: now - waitedMs };
+    // A node forwards in order, so an earlier attempt that applied one of its messages has judged all those before it.
+    // One of them that it skipped was refused then, and to apply it now would put it after its successors.
+    const lastApplied = isRetry ? batch.findLastIndex((forwarded) => leader.keys.isOwn(forwarded)) : -1;
+    const outcomes = batch.map(async ({ key, ticket, waitedMs }, k) => {
+      if (k < lastApplied && !leader.keys.firstUse(key)) {
+        throw unavailable("refused by a node that failed before it said why");
+      }
+      const submission = { content: contents[k] as Submission["content"], key, ticket, arrivedAt: now - waitedMs };
       return outcomeOf((settle) => leader.submit(submission, settle));
     });
     return Promise.all(outcomes.map((outcome) => outcome.catch(packRefusal)));
+  }
+
+  private async whatIf({ update, outputs, asker }: Request & { type: "what-if" }, from: string): Promise<NamedResult> {
+    const withdrawal = new AbortController();
+    const question = `${from} ${asker.id}`;
+    this.questions.set(question, withdrawal);
+    const answer = this.leader.whatIf(update, outputs, { ...asker, signal: withdrawal.signal });
+    return answer.finally(() => this.questions.delete(question));
   }
 
   private async erase(): Promise<void> {

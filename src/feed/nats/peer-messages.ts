@@ -2,27 +2,39 @@
 
 import { InputError } from "../../model/errors.js";
 import type { Outputs } from "../../tracker/outputs.js";
+import type { Asker } from "../../tracker/what-if-queue.js";
 import type { NamedResult, Names } from "../../wire/result-json.js";
 import type { FaultMessage } from "../protocol.js";
 import type { Demand, Entry, FeedOverview } from "../state/owner.js";
+import type { Receipt } from "../state/submission.js";
 
 /** A submission on its way to the leader. It always has a key, so that it can be sent again. */
 export interface Forwarded {
   text: string;
   key: string;
+  /** See `Submission.ticket`. */
+  ticket: string;
   waitedMs: number;
 }
 
 export type Refusal = Pick<InputError, "code" | "reason" | "path">;
 
-/** A `seq`, a refusal, or undefined if the message has to be sent again. */
-export type Outcome = number | Refusal | undefined;
+/** A receipt, a refusal, or undefined if the message has to be sent again. */
+export type Outcome = Receipt | Refusal | undefined;
+
+/** `id` is unique on the asking node. */
+export interface RemoteAsker extends Omit<Asker, "signal"> {
+  id: number;
+}
 
 /** From any node to the feed's leader. */
 export type Request =
   | { type: "submit"; batch: Forwarded[]; isRetry: boolean }
   | { type: "follow"; demand: Demand; needsNames: boolean }
-  | { type: "what-if"; update: string; outputs: Outputs }
+  | { type: "what-if"; update: string; outputs: Outputs; asker: RemoteAsker }
+  /** The caller of a what-if has gone. */
+  | { type: "withdraw"; id: number }
+  | { type: "best"; seq: number }
   | { type: "checkpoint" }
   | { type: "erase" };
 
@@ -31,7 +43,7 @@ export interface Answer {
   state: FeedOverview;
   outcomes?: Outcome[];
   entry?: Entry;
-  /** Of a what-if. */
+  /** Of a what-if, or the best so far. */
   result?: NamedResult;
   refusal?: Refusal;
 }

@@ -3,7 +3,8 @@ import type { FeedTrouble } from "../health.js";
 import { beyondLimit, type Limits } from "../limits.js";
 import type { FeedSummary } from "../protocol.js";
 import { Feed } from "./feed.js";
-import type { Backend, Settle, Submission } from "./owner.js";
+import type { Backend } from "./owner.js";
+import type { Settle, Submission } from "./submission.js";
 
 /** A server's feeds by name. One without a model lasts only while somebody is connected to it. */
 export class FeedRegistry {
@@ -74,7 +75,7 @@ export class FeedRegistry {
     count(this.creating, feed, 1);
     count(this.users, feed, 1);
     feed.owner.submit(submission, (outcome) => {
-      if (outcome === 0) this.log.info({ feed: feed.name }, "feed created");
+      if (!(outcome instanceof Error) && outcome.seq === 0) this.log.info({ feed: feed.name }, "feed created");
       count(this.creating, feed, -1);
       this.release(feed);
       settle(outcome);

@@ -1,10 +1,10 @@
 import { badValue, type Fields, isRecord } from "../../model/checks.js";
 import { isFinal } from "../../model/messages.js";
 import { combineOutputs, outputsFor } from "../../tracker/outputs.js";
-import { ResultEncoder } from "../../wire/result-encoder.js";
-import { ResultFilter } from "../../wire/result-filter.js";
+import { LONGEST_TIMEOUT_MS } from "../../tracker/timer.js";
+import type { Asker } from "../../tracker/what-if-queue.js";
 import type { NamedResult } from "../../wire/result-json.js";
-import { Channel, type Listener, type Selection } from "../fanout/channel.js";
+import { Channel, type EncodedResult, encodeAlone, type Listener, type Selection } from "../fanout/channel.js";
 import { ResultWaiter } from "../fanout/result-waiter.js";
 import {
   CloseCode,
@@ -43,6 +43,8 @@ export class Feed implements FeedEvents {
   player: Playback | undefined = undefined;
   /** The solver's failure on the newest `seq`, if it failed. */
   standingFault: FaultMessage | undefined = undefined;
+  /** Why the feed cannot go on, while its subscribers have been told that. */
+  stall: Trouble | undefined = undefined;
   isErased = false;
   private readonly channels = new Map<string, Channel>();
   private readonly taps = new Set<EntryListener>();
@@ -83,28 +85,40 @@ export class Feed implements FeedEvents {
     };
   }
 
-  /** The first final result at or after `seq`, as JSON. The solver is asked for the selected fields before `seq` is known. */
-  async finalResult(selection: Selection, seq: number | Promise<number>, signal: AbortSignal): Promise<Buffer> {
+  /**
+   * The first final result at or after `seq`, or the best so far once `timeoutMs` have passed. The solver is asked for
+   * the selected fields before `seq` is known.
+   */
+  async finalResult(
+    selection: Selection,
+    seq: Promise<number>,
+    { signal, timeoutMs = Infinity }: { signal: AbortSignal; timeoutMs?: number },
+  ): Promise<EncodedResult> {
     const waiter = new ResultWaiter(seq);
     const abort = () => waiter.abort(signal.reason);
     const leave = this.listen({ ...selection, final: true }, waiter);
     if (this.standingFault) waiter.fault(this.standingFault);
     if (signal.aborted) abort();
     signal.addEventListener("abort", abort);
+    let timer: NodeJS.Timeout | undefined;
+    const timedOut = new Promise((resolve) => {
+      if (timeoutMs <= LONGEST_TIMEOUT_MS) timer = setTimeout(resolve, timeoutMs);
+    });
+    const best = timedOut.then(async () => encodeAlone(await this.owner.bestSoFar(await seq), selection));
     try {
-      return await waiter.result;
+      return await Promise.race([waiter.result, best]);
     } finally {
+      clearTimeout(timer);
       signal.removeEventListener("abort", abort);
       leave();
     }
   }
 
-  /** The result that an update would have, as JSON. The feed stays as it is. */
-  async whatIf(update: unknown, selection: Selection): Promise<Buffer> {
-    const { fields } = selection;
+  /** The result that an update would have. The feed stays as it is. */
+  async whatIf(update: unknown, selection: Selection, asker: Asker): Promise<EncodedResult> {
     if (!isRecord(update)) throw badValue("an object for the update", update, "update");
-    const result = await this.owner.whatIf(JSON.stringify(update), outputsFor(fields, selection));
-    return new ResultEncoder(fields).bytes(new ResultFilter(selection, fields).narrow(result));
+    const outputs = outputsFor(selection.fields, selection);
+    return encodeAlone(await this.owner.whatIf(JSON.stringify(update), outputs, asker), selection);
   }
 
   /** Passes on each accepted message, until the returned function is called. */
@@ -142,6 +156,11 @@ export class Feed implements FeedEvents {
     for (const tap of this.taps) tap.entry(entry);
   }
 
+  stalled(trouble: Trouble | undefined): void {
+    if (trouble?.message !== this.stall?.message) this.broadcast({ type: "trouble", trouble: trouble ?? null });
+    this.stall = trouble;
+  }
+
   erased(): void {
     this.isErased = true;
     this.player?.stop();
@@ -159,7 +178,7 @@ export class Feed implements FeedEvents {
   }
 
   private openChannel(key: string, selection: Selection): Channel {
-    const channel = new Channel(selection);
+    const channel = new Channel(selection, () => this.owner.newestSeq);
     this.channels.set(key, channel);
     this.updateDemand();
     if (this.owner.latest) channel.push(this.owner.latest);

@@ -7,7 +7,8 @@ import type { Model } from "../../model/model.js";
 import { jsonOf, snapshotOf } from "../../tracker/model-snapshot.js";
 import type { Outputs } from "../../tracker/outputs.js";
 import type { Pool } from "../../tracker/pool/pool.js";
-import { TrackedModel, type TrackingOptions } from "../../tracker/tracked-model.js";
+import { type Arrival, TrackedModel, type TrackingOptions } from "../../tracker/tracked-model.js";
+import type { Asker } from "../../tracker/what-if-queue.js";
 import type { NamedResult } from "../../wire/result-json.js";
 import { noModel, OutcomeUnknown, unavailable } from "../errors.js";
 import { inSlices, runInSlices } from "../in-slices.js";
@@ -16,11 +17,13 @@ import type { JournalStore } from "../journal/store.js";
 import { type Limits, sizeGuard } from "../limits.js";
 import type { Metrics } from "../metrics.js";
 import { until } from "../until.js";
+import { HeldResults } from "./held-results.js";
 import { JobQueue } from "./job-queue.js";
-import type { Demand, Entry, FeedEvents, FeedOverview, FeedOwner, Settle, Submission } from "./owner.js";
-import { RecentKeys } from "./recent-keys.js";
+import type { Demand, Entry, FeedEvents, FeedOverview, FeedOwner } from "./owner.js";
+import { originOf, RecentKeys } from "./recent-keys.js";
 import { replay } from "./replay.js";
 import { REST_MS, StorageTrouble } from "./storage-trouble.js";
+import type { Settle, Submission } from "./submission.js";
 
 export type SolverSettings = Pick<TrackingOptions, "budgetMs" | "method" | "network" | "image" | "placement">;
 
@@ -42,7 +45,7 @@ export class FeedLeader implements FeedOwner {
   /** Messages wait here while a whole model is read in slices. */
   readonly intake = new JobQueue();
   private tracked: TrackedModel;
-  private keys: RecentKeys;
+  keys: RecentKeys;
   private outputs: Outputs = { fields: [] };
   /** The `seq` of the newest solver state in the journal. */
   private stateSeq = -1;
@@ -51,8 +54,9 @@ export class FeedLeader implements FeedOwner {
   private readonly journal: Journal | undefined;
   private safeSeq = -1;
   private wantsEntries = false;
-  /** Results that wait for the journal to reach their `seq`. */
-  private held: { result: NamedResult; since: number }[] = [];
+  private readonly held = new HeldResults();
+  /** When the newest message arrived, in milliseconds since 1970. */
+  private newestAt = 0;
   /** The answer to every message while the feed takes none. */
   private refusal: Error | undefined;
   private rollback: Promise<void> | undefined;
@@ -77,16 +81,23 @@ export class FeedLeader implements FeedOwner {
   }
 
   get overview(): FeedOverview {
-    const { model, seq } = this.tracked;
+    const { model, seq, behindMs } = this.tracked;
     const { message } = this.trouble;
     return {
       seq: model ? seq : null,
       status: this.latest?.solution.status ?? null,
       objective: this.latest?.solution.objective ?? null,
+      at: this.latest?.at,
+      behind: Math.max(0, seq - (this.latest?.solution.seq ?? 0)) || undefined,
+      behindMs: Math.round(behindMs) || undefined,
       variables: model?.variables.count ?? 0,
       constraints: model?.constraints.count ?? 0,
       trouble: message === undefined ? undefined : { code: "storage", message },
     };
+  }
+
+  get newestSeq(): number {
+    return this.tracked.seq;
   }
 
   /** Roughly, in characters of JSON. */
@@ -110,18 +121,20 @@ export class FeedLeader implements FeedOwner {
     this.intake.add(() => this.admit(submission, settle));
   }
 
-  knows(key: string): boolean {
-    return this.keys.seqOf(key) !== undefined;
-  }
-
   demand({ fields, ranged, entries }: Demand): void {
     this.outputs = { fields, ranged };
     this.wantsEntries = entries;
     this.tracked.setOutputs(this.outputs);
   }
 
-  async whatIf(update: string, outputs: Outputs): Promise<NamedResult> {
-    return this.liveTracker().whatIf(update, outputs);
+  async whatIf(update: string, outputs: Outputs, asker: Asker): Promise<NamedResult> {
+    return this.liveTracker().whatIf(update, outputs, asker);
+  }
+
+  async bestSoFar(seq: number): Promise<NamedResult> {
+    const best = this.liveTracker().bestSoFar(seq);
+    if (best.solution.seq > this.safeSeq) await this.journal?.flushed();
+    return best;
   }
 
   async refresh(): Promise<void> {}
@@ -188,16 +201,16 @@ export class FeedLeader implements FeedOwner {
 
   /** Returns a promise if the message is a model that takes more than a slice to read. */
   private admit(submission: Submission, settle: Settle): Promise<unknown> | undefined {
-    const known = this.keys.seqOf(submission.key);
-    const { content, arrivedAt } = submission;
-    if (known !== undefined && known <= this.safeSeq) settle(known);
+    const known = this.keys.receiptFor(submission);
+    const { content } = submission;
+    if (known && known.seq <= this.safeSeq) settle(known);
     else if (this.refusal) settle(this.refusal);
-    else if (known !== undefined) this.whenSafe(this.journal?.flushed(), settle, () => settle(known));
+    else if (known) this.whenSafe(this.journal?.flushed(), settle, () => settle(known));
     else if (content.message.type === "model") return this.admitModel(content.message, submission, settle);
     else {
       try {
         if (!this.tracked.model) throw noModel();
-        this.tracked.update(content.message as UpdateMessage, arrivedAt, content);
+        this.tracked.update(content.message as UpdateMessage, this.noteArrival(submission), content);
       } catch (error) {
         return void settle(error as Error);
       }
@@ -209,28 +222,34 @@ export class FeedLeader implements FeedOwner {
   private admitModel(message: ModelMessage, submission: Submission, settle: Settle): Promise<unknown> | undefined {
     const { tracked } = this;
     return runInSlices(
-      tracked.replace(message, submission.arrivedAt, this.journal !== undefined),
+      tracked.replace(message, this.noteArrival(submission), this.journal !== undefined),
       // The record is made in the slice that changes the model, so that nothing can come between.
       (difference) => this.commit(submission, settle, difference),
       (error) => settle(tracked.isClosed ? (this.refusal ?? error) : error),
     );
   }
 
+  /** A large message may be overtaken while it is parsed, and then counts as having come with the one before it. */
+  private noteArrival({ arrivedAt }: Submission): Arrival {
+    const now = Date.now();
+    this.newestAt = Math.min(now, Math.max(this.newestAt, now - Math.floor(performance.now() - arrivedAt)));
+    return { arrivedAt, at: this.newestAt };
+  }
+
   /** Journals the message that the model has just accepted. Once it is safe: its ack, its entry, the results held for it. */
-  private commit({ content, key }: Submission, settle: Settle, difference?: ModelDifference): void {
+  private commit(submission: Submission, settle: Settle, difference?: ModelDifference): void {
     const { seq } = this.tracked;
-    const at = Date.now();
-    this.keys.remember(key, seq);
-    this.whenSafe(this.journal?.appendChange({ seq, at, key }, content.text, difference), settle, () => {
+    const { content, key } = submission;
+    const at = this.newestAt;
+    const head = { seq, at, key, ...originOf(submission) };
+    this.keys.remember(key, head);
+    this.whenSafe(this.journal?.appendChange(head, content.text, difference), settle, () => {
       this.trouble.clear();
       this.safeSeq = seq;
       this.settings.metrics.accepted.inc();
-      settle(seq);
+      settle({ seq });
       if (this.wantsEntries || this.journal) this.events.entry({ seq, at, text: content.text });
-      while (this.held.length > 0 && this.held[0].result.solution.seq <= seq) {
-        const [{ result, since }] = this.held.splice(0, 1);
-        this.emit({ ...result, latencyMs: result.latencyMs + performance.now() - since });
-      }
+      this.held.release(seq, (result) => this.emit(result));
     });
   }
 
@@ -258,7 +277,7 @@ export class FeedLeader implements FeedOwner {
     // A sound local disk is not waited for. Any other store may well refuse the message that this result answers.
     const waits =
       result.solution.seq > this.safeSeq && (this.journal?.store.shared || this.trouble.message !== undefined);
-    if (waits) this.held.push({ result, since: performance.now() });
+    if (waits) this.held.add(result);
     else this.emit(result);
   }
 
@@ -291,7 +310,7 @@ export class FeedLeader implements FeedOwner {
     metrics.journalFailures.inc();
     this.refusal = refusal;
     this.tracked.close();
-    this.held = [];
+    this.held.clear();
     if (this.latest && this.latest.solution.seq > this.safeSeq) {
       this.latest = undefined;
       const message = `${this.trouble.message}; results after seq ${this.safeSeq} are void`;

@@ -1,31 +1,10 @@
 /** The interface between a feed's connections and its owner, which orders, journals and solves its messages. */
 
 import { combineOutputs, type Outputs } from "../../tracker/outputs.js";
+import type { Asker } from "../../tracker/what-if-queue.js";
 import type { NamedResult } from "../../wire/result-json.js";
-import type { FaultMessage, FeedSummary } from "../protocol.js";
-import type { Message } from "./feed-state.js";
-
-export interface Submission {
-  /** The message, not yet checked but for its type, and its JSON. Either may be made only when it is asked for. */
-  content: { readonly message: Message; readonly text: string };
-  /** A message with the key of a recent one is acknowledged as that one. */
-  key: string | undefined;
-  /** By `performance.now()`. */
-  arrivedAt: number;
-}
-
-/**
- * Hears once what became of a submission: its `seq` when it is safe, an `InputError`, or an `OutcomeUnknown`. Without a
- * journal, that is before the message has an entry or a result.
- */
-export type Settle = (outcome: number | Error) => void;
-
-/** A submission's outcome as a promise, for a caller to whom its order among entries and results does not matter. */
-export function outcomeOf(submit: (settle: Settle) => void): Promise<number> {
-  return new Promise((resolve, reject) =>
-    submit((outcome) => (outcome instanceof Error ? reject(outcome) : resolve(outcome))),
-  );
-}
+import type { FaultMessage, FeedSummary, Trouble } from "../protocol.js";
+import type { Settle, Submission } from "./submission.js";
 
 /** An accepted message, or the whole model at `seq`. */
 export interface Entry {
@@ -60,6 +39,8 @@ export interface FeedEvents {
   fault(fault: FaultMessage): void;
   /** In order, each once it is safe. */
   entry(entry: Entry): void;
+  /** The feed cannot go on, though its connections do; or, with nothing, it can again. */
+  stalled(trouble: Trouble | undefined): void;
   erased(): void;
   /** The feed's first model came to nothing. */
   emptied(): void;
@@ -70,13 +51,17 @@ export interface FeedOwner {
   readonly exists: boolean;
   readonly overview: FeedOverview;
   readonly latest: NamedResult | undefined;
+  /** Of the accepted messages, as far as this node knows; -1 with none. */
+  readonly newestSeq: number;
   /** While the solver is too far behind to be given more: the end of that. */
   readonly congestion: Promise<void> | undefined;
   /** Messages take effect in the order of these calls. */
   submit(submission: Submission, settle: Settle): void;
   demand(demand: Demand): void;
   /** The result that an update, given as JSON, would have. Nothing is changed or journalled. */
-  whatIf(update: string, outputs: Outputs): Promise<NamedResult>;
+  whatIf(update: string, outputs: Outputs, asker: Asker): Promise<NamedResult>;
+  /** The best result that there is now for `seq` or a later one, whether or not subscribers have had it. */
+  bestSoFar(seq: number): Promise<NamedResult>;
   /** Brings `overview` up to date, as far as can be done quickly. */
   refresh(): Promise<void>;
   /** The model as it stands. */

@@ -8,7 +8,7 @@ import { LONGEST_TIMEOUT_MS } from "../../tracker/timer.js";
 import type { PlaybackState, Trouble } from "../protocol.js";
 import type { Feed, Playback } from "./feed.js";
 import type { FeedRegistry } from "./feed-registry.js";
-import { outcomeOf } from "./owner.js";
+import { outcomeOf } from "./submission.js";
 
 export interface PlayOptions {
   /** Reads the scenario from its start. */

@@ -1,24 +1,31 @@
 import { badValue } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
-import { OutcomeUnknown, unavailable } from "../errors.js";
+import { warningIfMeantAsUpdate } from "../../model/missing-type.js";
+import { ackMessage, OutcomeUnknown, reusedId, unavailable } from "../errors.js";
 import { beyondLimit } from "../limits.js";
 import type { Feed } from "../state/feed.js";
-import { outcomeOf, type Submission } from "../state/owner.js";
 import { keyOf } from "../state/recent-keys.js";
+import { outcomeOf, type Submission } from "../state/submission.js";
 import { until } from "../until.js";
 import { READER_MESSAGE_BYTES } from "./access.js";
 import type { Services } from "./connection.js";
-import { type Exchange, JSON_TYPE, type Reply } from "./reply.js";
-import { parseSubscription, parseSwitch, type Subscription } from "./request.js";
+import { watchForHangUp } from "./hang-up.js";
+import { annotated, type Exchange, JSON_TYPE, type Notes, type Reply } from "./reply.js";
+import { ignoredKeys, parseSubscription, parseSwitch, parseTimeout, type Subscription } from "./request.js";
 import { type ParsedBody, parseBody, readBody } from "./request-body.js";
 
-const CALL_KEYS = ["id", "relax", "encoding"];
+const CALL_KEYS = ["id", "relax", "encoding", "results", "timeout"];
+/** A what-if whose caller has gone keeps others waiting. A message is applied in any case, and its wait costs little. */
+const HANG_UP_CHECK_MS = { whatIf: 25, publish: 5000 };
 /** At a shutdown. Together they stay within the 10 s that container runtimes allow. */
 const LONGEST_WAIT_MS = { forAcks: 5000, forReplies: 1000 };
 
 interface Call extends ParsedBody {
   subscription: Subscription;
   id: string | undefined;
+  ignored: string[];
+  /** What is left of the caller's `timeout`. */
+  timeoutMs: number;
   /** Aborts when the client has gone, or the server stops. */
   signal: AbortSignal;
 }
@@ -33,26 +40,39 @@ export class Calls {
 
   publish(exchange: Exchange, feed: Feed): Promise<Reply> {
     return this.handle(exchange, feed, false, async (call) => {
-      const { content, subscription, id, signal } = call;
-      const key = id === undefined ? undefined : keyOf(id);
-      const submission = { content, key, arrivedAt: performance.now() } as Submission;
-      const ack = outcomeOf((settle) => this.services.feeds.submit(feed, submission, settle));
+      const { content, subscription, id, ignored, warnings } = call;
+      const doubt = call.isTakenForModel ? warningIfMeantAsUpdate(content.message, feed.owner.overview) : undefined;
+      const submission = { content, key: keyOf(id), arrivedAt: performance.now() } as Submission;
+      const ack = outcomeOf((settle) => this.services.feeds.submit(feed, submission, settle)).then((receipt) =>
+        receipt.repeat === "other" ? Promise.reject(reusedId(receipt.seq)) : receipt,
+      );
+      const seq = async () => (await ack).seq;
       const result = subscription.results
-        ? feed.finalResult(subscription.selection, ack, signal).catch((error: Error) => error)
+        ? feed.finalResult(subscription.selection, seq(), call).catch((error: Error) => error)
         : undefined;
       this.unacknowledged++;
-      const seq = await ack.finally(() => this.unacknowledged--);
-      const outcome = (await result) ?? Buffer.from(JSON.stringify({ type: "ack", id, seq }));
-      const headers = { ...JSON_TYPE, "lptrack-seq": String(seq) };
-      return { headers, ...(outcome instanceof Error ? unanswered(outcome, seq) : { body: annotated(outcome, call) }) };
+      const receipt = await ack.finally(() => this.unacknowledged--);
+      const headers = { ...JSON_TYPE, "lptrack-seq": String(receipt.seq) };
+      if (doubt && !receipt.repeat) warnings.push(doubt);
+      const outcome = await result;
+      if (outcome instanceof Error) return { headers, ...unanswered(outcome, receipt.seq) };
+      if (!outcome) return { headers, body: annotated(Buffer.from(JSON.stringify(ackMessage(receipt, id))), call) };
+      const notes: Notes = {
+        repeated: receipt.repeat && true,
+        warnings: [...warnings, ...outcome.warnings],
+        ignored,
+      };
+      return { headers, body: annotated(outcome.json, notes) };
     });
   }
 
   whatIf(exchange: Exchange, feed: Feed): Promise<Reply> {
-    return this.handle(exchange, feed, true, async (call) => {
-      const { message } = call.content;
+    return this.handle(exchange, feed, true, async ({ content, subscription, signal, timeoutMs, ...notes }) => {
+      const { message } = content;
       if (message.type !== "update") throw badValue('"update"', message.type, "type");
-      return { body: annotated(await feed.whatIf(message, call.subscription.selection), call) };
+      const asker = { name: `http ${exchange.right} ${exchange.request.socket.remoteAddress}`, signal, timeoutMs };
+      const { json, warnings } = await feed.whatIf(message, subscription.selection, asker);
+      return { body: annotated(json, { ...notes, warnings: [...notes.warnings, ...warnings] }) };
     });
   }
 
@@ -77,6 +97,7 @@ export class Calls {
     const { request, response, query, right } = exchange;
     const { limits, metrics, refusals } = this.services;
     const subscription = parseSubscription(query);
+    const dueAt = performance.now() + parseTimeout(query);
     const isReader = right === "read" && READER_MESSAGE_BYTES < limits.messageBytes;
     const mostBytes = isReader ? READER_MESSAGE_BYTES : limits.messageBytes;
     const tooLarge = () =>
@@ -93,29 +114,25 @@ export class Calls {
       this.open.delete(controller);
       controller.abort(unavailable("the client has gone"));
     });
-    let id = query.get("id") ?? (request.headers["idempotency-key"] as string | undefined);
+    watchForHangUp(request, response, isQuestion ? HANG_UP_CHECK_MS.whatIf : HANG_UP_CHECK_MS.publish);
+    let id = query.get("id") || (request.headers["idempotency-key"] as string | undefined) || undefined;
     try {
       const bytes = await readBody(request, response, mostBytes, tooLarge);
       const body = await parseBody(bytes, { ...options, maxLength: mostBytes }, limits, isQuestion);
-      if (typeof body.content.message.id === "string") id = body.content.message.id;
+      if (typeof body.content.message.id === "string") id = body.content.message.id || id;
+      if (body.isTakenForModel) await feed.owner.refresh();
       await feed.owner.congestion;
       if (this.stopping) throw unavailable("the server is stopping");
       if (feed.isErased) throw unavailable("the feed has just been deleted");
-      return await answer({ ...body, subscription, id, signal: controller.signal });
+      const timeoutMs = Math.max(0, dueAt - performance.now());
+      const ignored = ignoredKeys(query, CALL_KEYS);
+      return await answer({ ...body, subscription, id, ignored, timeoutMs, signal: controller.signal });
     } catch (error) {
       if (error instanceof OutcomeUnknown) return outcomeUnknown(error);
       if (error instanceof InputError) metrics.refused.inc({ code: error.code });
       return refusals.of(error, request, id);
     }
   }
-}
-
-/** Adds what the caller should know about its request to a JSON object. */
-function annotated(json: Buffer, { warnings, subscription }: Call): Buffer {
-  const ignored = subscription.ignored.filter((key) => !CALL_KEYS.includes(key));
-  if (warnings.length + ignored.length === 0) return json;
-  const notes = JSON.stringify({ ...(warnings.length > 0 && { warnings }), ...(ignored.length > 0 && { ignored }) });
-  return Buffer.concat([json.subarray(0, -1), Buffer.from(`,${notes.slice(1)}`)]);
 }
 
 /** The message was applied, so the reply must not be an `error`, which promises that nothing has changed. */

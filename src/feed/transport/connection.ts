@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { InputError } from "../../model/errors.js";
 import type { Scheduler } from "../../tracker/scheduler.js";
-import { errorMessage, OutcomeUnknown } from "../errors.js";
+import { errorMessage, OutcomeUnknown, unavailable } from "../errors.js";
 import type { Channel, Listener } from "../fanout/channel.js";
 import { EntryStream } from "../fanout/entry-stream.js";
 import { Subscriber } from "../fanout/subscriber.js";
@@ -37,6 +37,7 @@ export class Connection implements Member, Listener {
   private readonly subscriber: Subscriber | undefined;
   /** For a connection that is behind: the newest notice of each type. */
   private readonly notices = new Map<string, ServerMessage>();
+  private readonly closed = new AbortController();
   private bytesThisTurn = 0;
   private congested = false;
   private isClosing = false;
@@ -53,12 +54,14 @@ export class Connection implements Member, Listener {
     const { ws, socket } = writer;
     this.inbox = new Inbox({
       ...{ feed, right, services, selection: subscription.selection },
+      asker: { name: `socket ${right} ${socket.remoteAddress}`, signal: this.closed.signal },
       reply: (json) => writer.post(json),
       onChange: () => this.throttle(),
       onFailure: (error) => this.closeToResend(error),
     });
     feed.members.add(this);
     ws.once("close", () => feed.members.delete(this));
+    ws.once("close", () => this.closed.abort(unavailable("the client has gone")));
     ws.on("message", (data, isBinary) => this.receive(data as Buffer, isBinary));
     ws.on("ping", () => this.throttle());
     // Ahead of other answers, it would be taken for one of them. The close frame gives the reason too.
@@ -75,6 +78,7 @@ export class Connection implements Member, Listener {
       void tap.start(feed.owner);
     }
     if (feed.standingFault) this.notify(feed.standingFault);
+    if (feed.stall) this.notify({ type: "trouble", trouble: feed.stall });
   }
 
   get isIdle(): boolean {

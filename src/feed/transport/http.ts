@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { InputError } from "../../model/errors.js";
 import { unavailable } from "../errors.js";
-import type { Selection } from "../fanout/channel.js";
+import type { EncodedResult, Selection } from "../fanout/channel.js";
 import { checkFeedName } from "../feed-name.js";
 import { healthOf } from "../health.js";
 import type { Feed } from "../state/feed.js";
@@ -10,8 +10,8 @@ import type { Backend } from "../state/owner.js";
 import { type Access, type Right, requirePublish } from "./access.js";
 import { Calls } from "./calls.js";
 import type { Services } from "./connection.js";
-import { type Exchange, JSON_TYPE, type Reply } from "./reply.js";
-import { parseSelection, parseTarget } from "./request.js";
+import { annotated, type Exchange, JSON_TYPE, type Reply } from "./reply.js";
+import { ignoredKeys, parseSelection, parseTarget } from "./request.js";
 import { type Operation, ROUTES, routeOf } from "./routes.js";
 import { readPage } from "./static-files.js";
 
@@ -89,9 +89,10 @@ export class Http {
       case "GET /feeds":
         return { body: JSON.stringify(feeds.summaries()) };
       case "GET /feeds/{name}":
-        return this.withModel(name, async (feed) => ({
-          body: await latestResult(feed, parseSelection(query)),
-        }));
+        return this.withModel(name, async (feed) => {
+          const { json, warnings } = await latestResult(feed, parseSelection(query));
+          return { body: annotated(json, { warnings, ignored: ignoredKeys(query) }) };
+        });
       case "POST /feeds/{name}":
         return this.withFeed(name, (feed) => this.calls.publish(exchange, feed));
       case "DELETE /feeds/{name}":
@@ -125,13 +126,13 @@ export class Http {
   }
 }
 
-function latestResult(feed: Feed, selection: Selection): Promise<Buffer> {
+function latestResult(feed: Feed, selection: Selection): Promise<EncodedResult> {
   let timer: NodeJS.Timeout;
   let leave: () => void;
-  return new Promise<Buffer>((resolve, reject) => {
+  return new Promise<EncodedResult>((resolve, reject) => {
     const giveUp = () => reject(unavailable(feed.trouble?.message ?? "the feed has no result yet"));
     timer = setTimeout(giveUp, LONGEST_WAIT_FOR_RESULT_MS).unref();
-    leave = feed.listen(selection, { offer: (channel) => resolve(channel.json()) });
+    leave = feed.listen(selection, { offer: (channel) => resolve(channel.encoded) });
   }).finally(() => {
     clearTimeout(timer);
     leave();

@@ -3,15 +3,16 @@ import { badValue, type Fields, unknownKey } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import { checkHeader } from "../../model/message-checks.js";
 import type { Scheduler } from "../../tracker/scheduler.js";
+import type { Asker } from "../../tracker/what-if-queue.js";
 import { decodeFrame } from "../../wire/binary-frame.js";
-import { errorMessage } from "../errors.js";
+import { ackMessage, errorMessage } from "../errors.js";
 import type { Selection } from "../fanout/channel.js";
 import type { Limits } from "../limits.js";
 import type { Metrics } from "../metrics.js";
 import type { Feed } from "../state/feed.js";
 import type { FeedRegistry } from "../state/feed-registry.js";
-import type { Submission } from "../state/owner.js";
 import { keyOf } from "../state/recent-keys.js";
+import type { Receipt, Submission } from "../state/submission.js";
 import { type Right, requirePublish } from "./access.js";
 import { BinaryUpdates } from "./binary-updates.js";
 import { type Inbound, readMessage } from "./inbound.js";
@@ -21,6 +22,7 @@ export interface InboxContext {
   right: Right;
   /** Also chooses the parts of a what-if's answer. */
   selection: Selection;
+  asker: Asker;
   services: { feeds: FeedRegistry; limits: Limits; metrics: Metrics; scheduler: Scheduler };
   reply(json: string): void;
   /** What is unanswered has changed. */
@@ -34,8 +36,8 @@ interface Received {
   isBinary: boolean;
   arrivedAt: number;
   id: string | undefined;
-  /** The `seq` to acknowledge, or another reply as JSON. */
-  reply: number | string | undefined;
+  /** What to acknowledge, or another reply as JSON. */
+  reply: Receipt | string | undefined;
 }
 
 const WHAT_IF_KEYS = ["type", "version", "id", "update"];
@@ -82,7 +84,7 @@ export class Inbox {
       unanswered.shift();
       this.started--;
       this.unansweredBytes -= data.length;
-      this.context.reply(typeof reply === "string" ? reply : JSON.stringify({ type: "ack", id, seq: reply }));
+      this.context.reply(typeof reply === "string" ? reply : JSON.stringify(ackMessage(reply, id)));
     }
   }
 
@@ -123,7 +125,7 @@ export class Inbox {
       requirePublish(right);
       if (!feed.player) throw new InputError("no-playback", "this server plays no scenario into this feed");
       feed.player.control(message);
-      this.settle(received, feed.owner.overview.seq ?? 0);
+      this.settle(received, { seq: feed.owner.overview.seq ?? 0 });
     } else throw badValue('"model", "update", "what-if", "playback" or "ping"', type, "type");
   }
 
@@ -132,13 +134,13 @@ export class Inbox {
     const { id, arrivedAt } = received;
     requirePublish(right);
     this.unsettled++;
-    services.feeds.submit(feed, { content, key: id === undefined ? undefined : keyOf(id), arrivedAt }, (outcome) => {
+    services.feeds.submit(feed, { content, key: keyOf(id), arrivedAt }, (outcome) => {
       this.settle(received, outcome);
       if (--this.unsettled === 0) this.onAllSettled?.();
     });
   }
 
-  private settle(received: Received, outcome: number | string | Error): void {
+  private settle(received: Received, outcome: Receipt | string | Error): void {
     if (outcome instanceof InputError) {
       this.context.services.metrics.refused.inc({ code: outcome.code });
       received.reply = JSON.stringify(errorMessage(outcome, received.id));
@@ -168,12 +170,12 @@ export class Inbox {
   }
 
   private async whatIf(message: Fields, id: string | undefined): Promise<string> {
-    const { feed, selection } = this.context;
+    const { feed, selection, asker } = this.context;
     for (const key in message) if (!WHAT_IF_KEYS.includes(key)) throw unknownKey(key, WHAT_IF_KEYS, "");
     checkHeader({ version: message.version, id: message.id }, "update");
     if (this.unsettled > 0) await new Promise<void>((resolve) => (this.onAllSettled = resolve));
-    const result = await feed.whatIf(message.update, selection);
-    return `${JSON.stringify({ type: "answer", id }).slice(0, -1)},"result":${result}}`;
+    const { json } = await feed.whatIf(message.update, selection, asker);
+    return `${JSON.stringify({ type: "answer", id }).slice(0, -1)},"result":${json}}`;
   }
 
   /** Keeps the later messages waiting for `work`, and the feed open for them even if the connection closes. */

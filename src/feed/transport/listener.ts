@@ -25,10 +25,18 @@ class Request extends IncomingMessage {
   }
 }
 
+/**
+ * A load balancer sends a request down an idle connection for as long as its own limit allows, and answers 502 if the
+ * server closes just then. The longest usual limit is 600 s.
+ */
+const KEEP_ALIVE_MS = 620_000;
+
 export function createListener(tls: TlsOptions | undefined): Server {
-  const options = { IncomingMessage: Request as typeof IncomingMessage };
+  const options = { IncomingMessage: Request as typeof IncomingMessage, keepAliveTimeout: KEEP_ALIVE_MS };
   try {
-    return tls ? createSecureServer({ ...tls, ...options }) : createServer(options);
+    const server = tls ? createSecureServer({ ...tls, ...options, allowHalfOpen: true }) : createServer(options);
+    // A client that closes its sending side after its request still gets the reply.
+    return Object.assign(server, { httpAllowHalfOpen: true });
   } catch (error) {
     throw new InputError("bad-value", `the TLS certificate and key cannot be used: ${(error as Error).message}`);
   }

@@ -10,14 +10,16 @@ const { model, update, result, ack, error, fault } = SCHEMAS;
 const count = z.int().min(0);
 const trouble = z.looseObject({ code: z.enum(["storage", "cluster", "playback", "solver"]), message: z.string() });
 const notes = {
-  warnings: z.array(z.string()).optional().describe("What the reader of the body had to assume."),
+  warnings: z.array(z.string()).optional().describe("What had to be assumed, or is likely not what was meant."),
   ignored: z.array(z.string()).optional().describe("The keys of the query that the server does not know."),
 };
 
 const COMPONENTS = {
   Model: model,
   Update: update,
-  Result: result.extend(notes).describe("The answer for the model as it stood at seq."),
+  Result: result
+    .extend({ ...notes, repeated: ack.shape.repeated })
+    .describe("The answer for the model as it stood at seq."),
   Ack: ack.extend(notes),
   Error: error,
   Fault: fault.partial({ seq: true }).describe("There is no result. With seq, the message was applied."),
@@ -31,6 +33,9 @@ const COMPONENTS = {
     seq: count.nullable(),
     status: result.shape.status.nullable(),
     objective: z.number().nullable(),
+    at: result.shape.at,
+    behind: count.optional().describe("The accepted messages after that of the latest result."),
+    behindMs: count.optional().describe("For how long the solver has not caught up with the updates."),
     variables: count,
     constraints: count,
     subscribers: count,
@@ -67,6 +72,10 @@ const CHOICES = [
   inQuery("variables", "Keep only these variables: names with commas, in which * stands for any text."),
   inQuery("constraints", "Keep only these constraints."),
 ];
+const TIMEOUT = inQuery("timeout", "Milliseconds after which the best result so far is the answer.", {
+  type: "number",
+  minimum: 0,
+});
 const NO_FEED = { 404: refusal("The feed has no model."), 503: refusal("The feed cannot answer just now.") };
 const TOO_LARGE = { 413: refusal("The body or the model is beyond a limit.") };
 
@@ -113,6 +122,7 @@ const OPERATIONS: Record<
     parameters: [
       ...CHOICES,
       inQuery("results", "0 answers with an ack, and does not wait for the solver.", SWITCH),
+      TIMEOUT,
       inQuery("id", "The id of a message that has none in its body. A repeated id is not applied again."),
       { name: "Idempotency-Key", in: "header", description: "The same as id.", schema: TEXT },
       inQuery("relax", "1 reads the integer variables of an LP or MPS file as continuous ones.", SWITCH),
@@ -124,11 +134,17 @@ const OPERATIONS: Record<
       content: { ...json("Model", "Update"), "text/plain": { schema: TEXT }, "application/octet-stream": {} },
     },
     responses: {
-      200: { ...reply("The final result, or the ack with results=0.", "Result", "Ack"), headers: SEQ_HEADER },
+      200: {
+        ...reply("The final result, the best at the timeout, or the ack with results=0.", "Result", "Ack"),
+        headers: SEQ_HEADER,
+      },
       404: refusal("An update came before the first model."),
       409: refusal("There is no room for another feed."),
       ...TOO_LARGE,
-      422: { ...reply("The message was applied, and the solver has no answer for it.", "Fault"), headers: SEQ_HEADER },
+      422: {
+        ...reply("An error: the id was used for other content. A fault: applied, with no answer.", "Error", "Fault"),
+        headers: SEQ_HEADER,
+      },
       503: reply("Not applied if the body is an error; applied, with no result, if it is a fault.", "Error", "Fault"),
       504: reply("The message may or may not have been applied. Send it again with its id.", "Fault"),
     },
@@ -146,7 +162,7 @@ const OPERATIONS: Record<
   "POST /feeds/{name}/what-if": {
     operationId: "whatIf",
     summary: "The result that an update would have. Nothing is changed.",
-    parameters: CHOICES,
+    parameters: [...CHOICES, TIMEOUT],
     requestBody: { required: true, content: json("Update") },
     responses: {
       200: reply("The result.", "Result"),

@@ -21,6 +21,7 @@ const HTTP_STATUS: Record<string, number> = {
   "too-many-feeds": 409,
   "too-large": 413,
   numerical: 422,
+  "reused-id": 422,
   "too-many-what-ifs": 429,
   "too-many-connections": 503,
   storage: 503,

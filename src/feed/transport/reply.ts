@@ -16,4 +16,18 @@ export interface Reply {
   body?: string | Buffer;
 }
 
+/** What a caller should know about its request. */
+export interface Notes {
+  repeated?: true;
+  warnings: string[];
+  ignored: string[];
+}
+
+/** Adds the notes that say anything to a JSON object. */
+export function annotated(json: Buffer, { repeated, warnings, ignored }: Notes): Buffer {
+  const unlessEmpty = (list: string[]) => (list.length > 0 ? list : undefined);
+  const notes = JSON.stringify({ repeated, warnings: unlessEmpty(warnings), ignored: unlessEmpty(ignored) });
+  return notes === "{}" ? json : Buffer.concat([json.subarray(0, -1), Buffer.from(`,${notes.slice(1)}`)]);
+}
+
 export const JSON_TYPE = { "content-type": "application/json" };

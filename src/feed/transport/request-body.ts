@@ -44,6 +44,8 @@ export interface ParsedBody {
   content: Inbound;
   /** What a reader of LP or MPS had to assume. */
   warnings: string[];
+  /** It had no `type`, and was taken for a model. */
+  isTakenForModel: boolean;
 }
 
 /** With `isQuestion`, JSON without a `type` is an update whatever it looks like. */
@@ -57,7 +59,8 @@ export async function parseBody(
   if ("code" in converted) throw new InputError(converted.code, converted.message);
   const { json, warnings } = converted;
   const inbound = await readMessage(Buffer.from(json.buffer, json.byteOffset, json.length), limits);
-  return { content: withType(inbound, isQuestion), warnings };
+  const content = withType(inbound, isQuestion);
+  return { content, warnings, isTakenForModel: content !== inbound && content.message.type === "model" };
 }
 
 function isPlainJson(bytes: Buffer): boolean {

@@ -25,7 +25,8 @@ export interface Subscription {
   ignored: string[];
 }
 
-const QUERY_KEYS = "fields variables constraints final binary delta rate results entries token".split(" ");
+const COMMON_KEYS = ["fields", "variables", "constraints", "final", "token"];
+const SOCKET_KEYS = ["binary", "delta", "rate", "results", "entries"];
 /** Keeps the time between two results within what a timer can wait. */
 const LEAST_RATE = 0.001;
 
@@ -54,8 +55,21 @@ export function parseSubscription(query: URLSearchParams): Subscription {
     intervalMs: 1000 / rate,
     results: parseSwitch(query, "results", true),
     entries: parseSwitch(query, "entries", false),
-    ignored: [...new Set(query.keys())].filter((key) => !QUERY_KEYS.includes(key)),
+    ignored: ignoredKeys(query, SOCKET_KEYS),
   };
+}
+
+/** The keys of a query that are neither those of a selection nor the route's own. */
+export function ignoredKeys(query: URLSearchParams, own: readonly string[] = []): string[] {
+  return [...new Set(query.keys())].filter((key) => !COMMON_KEYS.includes(key) && !own.includes(key));
+}
+
+/** Infinity if the query has no `timeout`. */
+export function parseTimeout(query: URLSearchParams): number {
+  const text = query.get("timeout");
+  if (text === null) return Infinity;
+  if (text.trim() === "" || !(Number(text) >= 0)) throw badValue("milliseconds, 0 or more", text, "timeout");
+  return Number(text);
 }
 
 export function parseSelection(query: URLSearchParams): Selection {
