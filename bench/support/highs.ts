@@ -7,7 +7,7 @@ import { type Line, Lines, setBounds } from "./positions.js";
 export type HighsSetting = Record<string, number | string>;
 
 const highs = await loadHighs();
-const { modelStatus, objectiveSense } = highs.constants;
+const { modelStatus, objectiveSense, variableType } = highs.constants;
 const SENSES = { min: objectiveSense.minimize, max: objectiveSense.maximize };
 const STATUSES: Record<number, string> = {
   [modelStatus.optimal]: "optimal",
@@ -23,6 +23,9 @@ export class HotHighs implements Contender {
   private readonly columns = new Lines();
   private readonly rows = new Lines();
   readonly first: Answer;
+  /** With whole numbers: give each search the last answer's values of them as a start. */
+  startsFromLast = false;
+  private readonly whole = new Map<Line, number | undefined>();
 
   constructor({ sense, offset, variables, constraints }: ModelMessage, setting: HighsSetting = {}) {
     this.model.options.set({ output_flag: false, presolve: "off", solver: "simplex", ...setting });
@@ -48,10 +51,15 @@ export class HotHighs implements Contender {
     if (constraints) this.changeRows(constraints);
     if (sense) raw.changeObjectiveSense(SENSES[sense]);
     if (offset !== undefined) raw.changeObjectiveOffset(offset);
+    if (this.startsFromLast) this.giveStart();
     raw.run();
     const status = STATUSES[raw.getModelStatus()] ?? "unknown";
     if (status !== "optimal") return { status };
     const solution = raw.getSolution().value;
+    for (const line of this.whole.keys()) {
+      if (line.index < 0) this.whole.delete(line);
+      else this.whole.set(line, solution?.colValue[line.index]);
+    }
     return { status, objective: raw.getObjectiveValue(), x: solution?.colValue, duals: solution?.rowDual };
   }
 
@@ -59,10 +67,23 @@ export class HotHighs implements Contender {
     this.model.dispose();
   }
 
+  private giveStart(): void {
+    const known = [...this.whole].filter(([line, value]) => line.index >= 0 && value !== undefined);
+    const values = known.map(([, value]) => Math.round(value as number));
+    if (known.length > 0) this.raw.setSolution({ indices: known.map(([line]) => line.index), values });
+  }
+
+  private setWhole(line: Line, isWhole: boolean): void {
+    this.raw.changeColIntegrality(line.index, isWhole ? variableType.integer : variableType.continuous);
+    if (isWhole) this.whole.set(line, undefined);
+    else this.whole.delete(line);
+  }
+
   private addColumns(specs: Record<string, VariableSpec>): void {
     for (const name in specs) {
-      const { cost, min, max } = this.columns.add(name, 0, specs[name]);
-      this.raw.addCol(cost, min, max, { indices: [], values: [] });
+      const line = this.columns.add(name, 0, specs[name]);
+      this.raw.addCol(line.cost, line.min, line.max, { indices: [], values: [] });
+      if (specs[name].integer) this.setWhole(line, true);
     }
   }
 
@@ -97,6 +118,7 @@ export class HotHighs implements Contender {
       const spec = specs[name];
       const line = this.columns.get(name);
       if (setBounds(line, spec)) bounded.push(line);
+      if (spec.integer !== undefined) this.setWhole(line, spec.integer);
       if (spec.cost === undefined) continue;
       line.cost = spec.cost;
       priced.push(line);

@@ -7,6 +7,7 @@ const EXAMPLES: Record<KindName, string> = {
   grid: "lptrack generate grid --buses 13000 --output large-grid.jsonl.gz",
   lookahead: "lptrack generate lookahead --horizon 24 --time timestamp --indices brackets",
   battery: "lptrack generate battery --plan shifting --batteries 20 --horizon 192",
+  household: "lptrack generate household --heaters 3 --horizon 48 | lptrack replay - --budget 10",
   portfolio: "lptrack generate portfolio --assets 50 --days 250 --seed 7",
   control: "lptrack generate control --horizon 40 | lptrack replay - --budget 1",
   vehicle: "lptrack generate vehicle --horizon 60",

@@ -5,6 +5,7 @@ import { battery } from "./battery.js";
 import { control } from "./control.js";
 import { drift } from "./drift.js";
 import { grid } from "./grid.js";
+import { household } from "./household.js";
 import type { Choice, Kind, Size } from "./kind.js";
 import { lookahead } from "./lookahead.js";
 import { matching } from "./matching.js";
@@ -20,6 +21,7 @@ export const KINDS = {
   grid,
   lookahead,
   battery,
+  household,
   portfolio,
   control,
   vehicle,

@@ -63,7 +63,9 @@ export class Engine {
       if (status === "optimal" && verifier.tieBreaks) solution.tieBreaks = verifier.tieBreaks;
       if (status === "unbounded") solution.ray = model.variables.inOrder(search.ray);
       if (path) solution.path = path.endAt(search.point);
-      if (fields) this.addFields(solution, fields);
+      if (fields) this.describePoint(solution, search.point, fields);
+      if (status === "optimal" && fields?.includes("reducedCosts"))
+        solution.reducedCosts = model.variables.inOrder(verifier.duality.reducedCostsAt(search.point));
       if (status === "optimal" && wantsRanges) solution.ranges = rangesAt(search, rangesOf);
       this.shortfalls?.endSpell();
     } else if (status === "infeasible" && fields?.includes("shortfall")) {
@@ -77,6 +79,16 @@ export class Engine {
     return solution;
   }
 
+  /** Adds the fields that depend on the point alone. It is by slot, and on the heap. */
+  describePoint(solution: Solution, point: Float64Array, fields: readonly Field[]): void {
+    const { model, search, options } = this;
+    const { feasibility } = this.verifier;
+    if (fields.includes("active")) solution.active = feasibility.activeAt(point);
+    if (fields.includes("activities")) solution.activities = model.constraints.inOrder(feasibility.activities(point));
+    if (fields.includes("image"))
+      solution.image = surfaceImage(model, point, options.image, search.image, options.shareScan);
+  }
+
   /** Gives its arrays back. The model stays. */
   release(): void {
     this.search.release();
@@ -88,17 +100,5 @@ export class Engine {
     const shortfall = this.shortfalls.find(budget);
     if (shortfall) solution.shortfall = shortfall;
     solution.steps = budget.steps;
-  }
-
-  private addFields(solution: Solution, fields: readonly Field[]): void {
-    const { model, search, verifier } = this;
-    if (fields.includes("active")) solution.active = verifier.feasibility.activeAt(search.point);
-    if (fields.includes("activities"))
-      solution.activities = model.constraints.inOrder(verifier.feasibility.activities(search.point));
-    if (fields.includes("image"))
-      solution.image = surfaceImage(model, search.point, this.options.image, search.image, this.options.shareScan);
-    if (fields.includes("reducedCosts") && solution.status === "optimal") {
-      solution.reducedCosts = model.variables.inOrder(verifier.duality.reducedCostsAt(search.point));
-    }
   }
 }

@@ -26,6 +26,8 @@ export interface SolverState {
   constraints: NamedPlaces;
   /** For a plan over time: what the solver has learnt of where its active set goes. */
   carry?: Carry;
+  /** With whole numbers: their values in the last answer. */
+  decisions?: Record<string, number>;
 }
 
 export function stateOf({ variables, constraints }: Model, set: ActiveSet): SolverState {
@@ -66,6 +68,9 @@ export function checkState(state: unknown): asserts state is SolverState {
   }
   if (state.carry !== undefined && !CARRIES.includes(state.carry as Carry))
     throw badValue(CARRIES.join(" or "), state.carry, "state.carry");
+  const { decisions = {} } = state;
+  if (!isRecord(decisions) || !Object.values(decisions).every(isFiniteNumber))
+    throw badValue("an object of numbers by name", decisions, "state.decisions");
   checkPart(state.variables, "state.variables", ["weights", "values"]);
   checkPart(state.constraints, "state.constraints", ["weights"]);
 }

@@ -43,6 +43,8 @@ class RunningMean {
  * whether moving pays, and says who takes whose place. That is only a start: the steps and the proof are the same as ever.
  */
 export class Horizon {
+  /** Hears of each move, for whatever else is to be carried along. */
+  onMove: ((timeline: Timeline) => void) | undefined = undefined;
   private readonly policy = new CarryPolicy();
   /** It has seen the horizon move, or has been told that there is one. */
   private isKnown = false;
@@ -91,6 +93,7 @@ export class Horizon {
     if (motion !== "moved" || !this.timeline) return undefined;
     this.isKnown = true;
     this.lastWay = this.steps.carried;
+    this.onMove?.(this.timeline);
     this.policy.noteMove(vertex, this.timeline);
     this.handOn(changes, vertex, this.timeline);
     return this.transfer.isEmpty ? undefined : this.transfer;
