@@ -9,6 +9,7 @@ import { warnUser } from "../model/warn.js";
 import { Budget } from "./budget.js";
 import { anchorCompiledCode } from "./compiled-code-anchor.js";
 import { Engine } from "./engine.js";
+import { IntegerSolver } from "./integer/integer-solver.js";
 import { memoryFor } from "./memory.js";
 import { addLookups, type SolverResult, type WhatIfResult } from "./named-solution.js";
 import {
@@ -62,6 +63,8 @@ export function solvableModel(message: ModelMessage<Terms>, guard?: SizeGuard): 
  */
 export class Solver<V extends string = string, C extends string = string> {
   private live: Engine | undefined;
+  /** Made when the model first has whole numbers. */
+  private liveIntegers: IntegerSolver | undefined = undefined;
   private readonly budget: Budget;
   private readonly guard: SizeGuard | undefined;
   private readonly options: SolverOptions;
@@ -82,6 +85,7 @@ export class Solver<V extends string = string, C extends string = string> {
     this.seqOffset = -model.revision;
     this.live = this.engineFor(model);
     if (start !== undefined) this.engine.startAt(startingPoint(model, start));
+    if (start !== undefined) this.integers?.memory.recall(start);
     if (state !== undefined) this.setState(state);
   }
 
@@ -156,7 +160,7 @@ export class Solver<V extends string = string, C extends string = string> {
     checkSolveOptions(options);
     const { budget } = this;
     const started = budget.open(options.budgetMs ?? Infinity, options.maxSteps ?? Infinity, options.isSlice);
-    const solution = this.engine.solve(budget, options);
+    const solution = (this.integers ?? this.engine).solve(budget, options);
     solution.seq = this.seq;
     if (options.duals !== false) addLookups(solution, this.model.variables.names, this.model.constraints.names);
     solution.solveMs = budget.close() - started;
@@ -202,7 +206,8 @@ export class Solver<V extends string = string, C extends string = string> {
   getState(): SolverState {
     const { linear, search } = this.engine;
     const { carry } = search.horizon;
-    return { ...stateOf(this.model, linear.activeSet()), ...(carry && { carry }) };
+    const decisions = this.integers?.memory.decisions;
+    return { ...stateOf(this.model, linear.activeSet()), ...(carry && { carry }), ...(decisions && { decisions }) };
   }
 
   /** Goes on from a state of this model or a similar one. It is only a start: names may be missing or unknown. */
@@ -211,6 +216,7 @@ export class Solver<V extends string = string, C extends string = string> {
     const { linear, search } = this.engine;
     linear.standOn(activeSetOf(this.model, state));
     search.horizon.carry = state.carry;
+    if (state.decisions) this.integers?.memory.recall(state.decisions);
   }
 
   /** The model as it stands. */
@@ -232,7 +238,8 @@ export class Solver<V extends string = string, C extends string = string> {
   leaveModel(): Model {
     const { engine } = this;
     engine.release();
-    this.live = undefined;
+    this.liveIntegers?.release();
+    this.live = this.liveIntegers = undefined;
     return engine.model;
   }
 
@@ -246,6 +253,14 @@ export class Solver<V extends string = string, C extends string = string> {
     const doubt = this.isTypeDoubted ? undefined : warningIfMeantAsModel(update, this.model);
     if (doubt) warnUser(doubt);
     this.isTypeDoubted ||= doubt !== undefined;
+  }
+
+  /** What answers in the engine's place while the model has whole numbers. */
+  private get integers(): IntegerSolver | undefined {
+    const { engine } = this;
+    if (engine.model.variables.integerCount === 0) return undefined;
+    this.liveIntegers ??= new IntegerSolver(engine, engine.model.storage as Heap, this.options.fields);
+    return this.liveIntegers;
   }
 
   private engineFor(model: Model): Engine {
