@@ -17,6 +17,11 @@ export interface SparseKernel {
   sweep(triangle: At, transposed: 0 | 1, direction: number, vector: At, count: number): number;
   /** Substitutes through each entry in turn, from place `from` up or down to just before `to`. */
   stream(triangle: At, transposed: 0 | 1, from: number, to: number, x: At): void;
+  /** Appends an eta, unless it would be empty. Returns how many there are then. */
+  pushEta(etas: At, etaCount: number, target: number, packed: At, count: number, factor: number): number;
+  forgetEtas(etas: At, size: number): void;
+  /** `applyEtas`, visiting only those that read a nonzero. */
+  sweepEtas(etas: At, etaCount: number, vector: At, count: number): number;
   applyEtas(etas: At, etaCount: number, vector: At, count: number): number;
   applyEtasTransposed(etas: At, etaCount: number, vector: At, count: number): number;
   /** The same, but it leaves the list out of date. */

@@ -7,14 +7,19 @@ import { Elimination } from "./elimination.js";
 import { RowEtas } from "./row-etas.js";
 import { Triangle } from "./triangle.js";
 
-/** Updates between factorizations, at most: rounding errors add up. */
-const MOST_UPDATES = 250;
+/**
+ * Updates between factorizations, at most, since rounding errors add up. In a large matrix few of them meet each other,
+ * and a factorization costs as much as hundreds of sparse steps, so the limit grows with the rows.
+ */
+const MOST_UPDATES = { least: 250, most: 2000, perRow: 0.1 };
 /** From this share of nonzeros on, a solve goes through every entry. */
 const DENSE_RESULT = 0.12;
 /** A vector with this many times the nonzeros of an entering column is not worth solving for beside it. */
 const MOST_DENSITY_RATIO = 8;
 /** What factorizing costs per entry, against carrying an entry through the solves of one step. */
 const FACTORING_COST = 7;
+/** Solves that end this full pay for every entry that the updates have added. Sparser ones pay in proportion. */
+const ALL_ENTRIES_MET = +(process.env.AEM ?? 0.02);
 
 /**
  * B = L R⁻¹ U D for a square sparse matrix B that changes a column or a row at a time (Forrest and Tomlin 1972).
@@ -36,27 +41,30 @@ export class Factors {
   /** The leaving row of U⁻¹: it eliminates that row of U. */
   private readonly leavingRow: PackedVector;
   private pairs = NO_FLOATS;
+  private mostUpdates = MOST_UPDATES.least;
+  /** The share of nonzeros that recent solves ended with. */
+  private density = 0;
   private freshEntries = 0;
   private factoringWork = 0;
   private wastedWork = 0;
 
   constructor(private readonly heap: Heap) {
     this.elimination = new Elimination(heap);
-    this.lower = new Triangle(heap, 1, MOST_UPDATES);
-    this.upper = new Triangle(heap, -1, MOST_UPDATES);
-    this.etas = new RowEtas(heap, MOST_UPDATES);
+    this.lower = new Triangle(heap, 1);
+    this.upper = new Triangle(heap, -1);
+    this.etas = new RowEtas(heap);
     this.spike = new PackedVector(heap);
     this.leavingRow = new PackedVector(heap);
   }
 
   /** No further update fits. */
   get isFull(): boolean {
-    return this.updateCount >= MOST_UPDATES;
+    return this.updateCount >= this.mostUpdates;
   }
 
   /** The solves' extra work since the last factorization, as a share of what a new one costs. */
   get wear(): number {
-    return Math.max(this.wastedWork / this.factoringWork, this.updateCount / MOST_UPDATES);
+    return Math.max(this.wastedWork / this.factoringWork, this.updateCount / this.mostUpdates);
   }
 
   /** Entries up to `negligible` are dropped, and a pivot is at least `threshold` times the largest entry of its column. */
@@ -69,8 +77,10 @@ export class Factors {
   resize(capacity: number): void {
     this.inversePivots = this.heap.resized(this.inversePivots, capacity);
     this.pairs = this.heap.renewed(this.pairs, 2 * capacity + 8);
-    this.lower.resize(capacity);
-    this.upper.resize(capacity);
+    const updates = updateLimit(capacity);
+    this.lower.resize(capacity, updates);
+    this.upper.resize(capacity, updates);
+    this.etas.resize(capacity, updates);
     this.spike.resize(capacity);
     this.leavingRow.resize(capacity);
   }
@@ -90,6 +100,7 @@ export class Factors {
     this.upper.load(upper, size, 1000 + size + upper.count);
     this.etas.clear();
     this.updateCount = this.wastedWork = 0;
+    this.mostUpdates = updateLimit(size);
     this.freshEntries = upper.count;
     this.factoringWork = FACTORING_COST * (200 + 4 * size + upper.count + lower.count + work);
     return elimination.pivotRows(count);
@@ -214,11 +225,18 @@ export class Factors {
   }
 
   private noteDensity(vector: SparseVector): void {
-    vector.density += 0.1 * (vector.count / (this.size + 1) - vector.density);
+    const density = vector.count / (this.size + 1);
+    vector.density += 0.1 * (density - vector.density);
+    this.density += 0.1 * (density - this.density);
   }
 
   private noteUpdate(): void {
     this.updateCount++;
-    this.wastedWork += this.etas.entryCount + this.upper.entryCount - this.freshEntries;
+    const share = Math.min(1, this.density / ALL_ENTRIES_MET);
+    this.wastedWork += share * (this.etas.entryCount + this.upper.entryCount - this.freshEntries);
   }
+}
+
+function updateLimit(rows: number): number {
+  return Math.max(MOST_UPDATES.least, Math.min(MOST_UPDATES.most, Math.floor(MOST_UPDATES.perRow * rows)));
 }

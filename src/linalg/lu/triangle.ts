@@ -4,6 +4,9 @@ import { KernelRecord } from "../record.js";
 import type { PackedVector, SparseVector } from "../sparse-vector.js";
 import type { Entries } from "./elimination.js";
 
+/** A sparse solve passes over this many empty words of `pending` at a time. */
+const WORDS_A_SKIP = 8;
+
 /**
  * A matrix with a unit diagonal that is triangular once its pivots are put in order. Pivot p owns row p and column p.
  *
@@ -27,19 +30,16 @@ export class Triangle {
   private pivotAt = NO_INTS;
   private rankOf = NO_INTS;
   private pending = NO_INTS;
+  private moves = 0;
   private firstRank = 0;
   private endRank = 0;
   private readonly record: KernelRecord;
   private readonly source: KernelRecord;
 
-  /**
-   * `direction` is 1 for a lower triangle, whose solve goes from the first pivot to the last, and -1 for an upper one.
-   * `moves` is how often a pivot may be put first, and how often last, before the next `load`.
-   */
+  /** `direction` is 1 for a lower triangle, whose solve goes from the first pivot to the last, and -1 for an upper one. */
   constructor(
     private readonly heap: Heap,
     private readonly direction: 1 | -1,
-    private readonly moves: number,
   ) {
     this.record = new KernelRecord(heap, 10);
     this.source = new KernelRecord(heap, 5);
@@ -49,13 +49,15 @@ export class Triangle {
     return this.end - this.start;
   }
 
-  resize(capacity: number): void {
+  /** `moves` is how often a pivot may be put first, and how often last, after each later `load`. */
+  resize(capacity: number, moves: number): void {
     const { heap } = this;
+    this.moves = moves;
     this.firstInRow = heap.resized(this.firstInRow, capacity, -1);
     this.firstInColumn = heap.resized(this.firstInColumn, capacity, -1);
     this.rankOf = heap.resized(this.rankOf, capacity);
-    this.pivotAt = heap.resized(this.pivotAt, capacity + 2 * this.moves);
-    this.pending = heap.resized(this.pending, (this.pivotAt.length >> 5) + 1);
+    this.pivotAt = heap.resized(this.pivotAt, capacity + 2 * moves);
+    this.pending = heap.resized(this.pending, WORDS_A_SKIP * Math.ceil(this.pivotAt.length / (32 * WORDS_A_SKIP)));
     this.writeRecord();
   }
 

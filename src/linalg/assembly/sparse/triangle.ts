@@ -82,6 +82,19 @@ function rankPivots(sequence: Ints, size: i32, first: i32, pivotAt: Ints, rankOf
   }
 }
 
+/** The nearest word with a bit set, in one direction. There is one, and all words on the other side are empty. */
+function nextWord(pending: Ints, word: i32, direction: i32): i32 {
+  const zero = i32x4.splat(0);
+  for (let first = word & ~7; ; first += direction << 3) {
+    const address = changetype<usize>(pending) + (first << 2);
+    const low = v128.load(address);
+    const high = v128.load(address, 16);
+    if (!v128.any_true(v128.or(low, high))) continue;
+    const filled = i32x4.bitmask(i32x4.ne(low, zero)) | (i32x4.bitmask(i32x4.ne(high, zero)) << 4);
+    return first + select(ctz(filled), 31 - clz(filled), direction > 0);
+  }
+}
+
 export function sweep(triangle: Triangle, transposed: bool, direction: i32, vector: Vector, count: i32): i32 {
   const firstEntry = transposed ? triangle.firstInRow : triangle.firstInColumn;
   const nextEntry = transposed ? triangle.nextInRow : triangle.nextInColumn;
@@ -105,7 +118,7 @@ export function sweep(triangle: Triangle, transposed: bool, direction: i32, vect
   let found = 0;
   let word = (direction > 0 ? lowest : highest) >> 5;
   for (; waiting > 0; waiting--) {
-    while (pending[word] === 0) word += direction;
+    if (pending[word] === 0) word = inline.always(nextWord(pending, word, direction));
     const bits = pending[word];
     const place = select(ctz(bits), 31 - clz(bits), direction > 0);
     pending[word] = bits ^ (1 << place);

@@ -44,6 +44,10 @@ export class Etas {
   start: Ints;
   index: Ints;
   value: Floats;
+  etaOf: Ints;
+  earlierUse: Ints;
+  lastUse: Ints;
+  pending: Ints;
 }
 
 /** What `Elimination` found of L or U: entries in any order, and the pivots first to last. */
