@@ -78,6 +78,6 @@ export class Blocks {
 
 /** Four sizes to each doubling, so that a freed block is likely to be wanted again. */
 function blockSize(bytes: number): number {
-  const grain = Math.max(16, 2 ** (29 - Math.clz32(bytes + SPARE_BYTES)));
+  const grain = Math.max(16, 0x20000000 >>> Math.clz32(bytes + SPARE_BYTES));
   return Math.ceil((bytes + SPARE_BYTES) / grain) * grain;
 }

@@ -12,8 +12,9 @@ const USUALLY_NEGLIGIBLE = 1e-14;
  */
 export class Heap implements Storage {
   sparse!: SparseKernel;
-  /** Its own, and those of its branches. */
   private readonly arrays = new Set<NumberArray>();
+  /** Those that have had arrays since they were last released. */
+  private readonly branches = new Set<Heap>();
 
   constructor(
     private readonly blocks = new Blocks(),
@@ -61,17 +62,20 @@ export class Heap implements Storage {
     const address = this.blocks.take(length * like.BYTES_PER_ELEMENT);
     const Kind = like.constructor as new (buffer: ArrayBufferLike, address: number, length: number) => T;
     const array = new Kind(this.blocks.buffer, address, length);
-    for (let heap: Heap | undefined = this; heap; heap = heap.parent) heap.arrays.add(array);
+    if (this.arrays.size === 0)
+      for (let heap: Heap = this; heap.parent; heap = heap.parent) heap.parent.branches.add(heap);
+    this.arrays.add(array);
     return array;
   }
 
   release(array: NumberArray): void {
-    if (!this.arrays.delete(array)) return;
-    if (this.parent) this.parent.release(array);
-    else this.blocks.give(array);
+    if (this.arrays.delete(array)) this.blocks.give(array);
   }
 
   releaseAll(): void {
-    for (const array of this.arrays) this.release(array);
+    for (const branch of this.branches) branch.releaseAll();
+    for (const array of this.arrays) this.blocks.give(array);
+    this.arrays.clear();
+    this.parent?.branches.delete(this);
   }
 }

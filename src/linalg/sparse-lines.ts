@@ -84,6 +84,29 @@ export class SparseLines {
     this.twin[at] = twin;
   }
 
+  /**
+   * Fills an empty line with one of another matrix, times `scale`. Each index i becomes `indexOf[i]`, and its value is
+   * multiplied by `scaleOf[i]`. The entries keep their order, and so their twins.
+   */
+  copyLine(
+    line: number,
+    source: SparseLines,
+    from: number,
+    scale: number,
+    indexOf: Int32Array,
+    scaleOf: Float64Array,
+  ): void {
+    const { index, value, twin } = this;
+    const { index: fromIndex, value: fromValue, twin: fromTwin } = source;
+    let to = this.start[line];
+    for (let at = source.start[from], end = source.end[from]; at < end; at++, to++) {
+      index[to] = indexOf[fromIndex[at]];
+      value[to] = fromValue[at] * scale * scaleOf[fromIndex[at]];
+      twin[to] = fromTwin[at];
+    }
+    this.end[line] = to;
+  }
+
   /** The place of `index` in `line`, or -1. */
   find(line: number, index: number): number {
     for (let at = this.start[line], end = this.end[line]; at < end; at++) if (this.index[at] === index) return at;

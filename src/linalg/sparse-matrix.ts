@@ -5,6 +5,14 @@ import type { Triplets } from "./triplets.js";
 
 const ENTRIES_A_SLICE = 4096;
 
+/** For each line of a matrix that is copied: its new number, or -1 if it is empty and not wanted, and its scale. */
+export interface Renumbering {
+  lineOf: Int32Array;
+  scale: Float64Array;
+  /** Room for this many more entries in each line. */
+  spare: number;
+}
+
 /** A sparse matrix held by rows and by columns at once. Adding or removing an entry takes constant time. */
 export class SparseMatrix {
   readonly rows: SparseLines;
@@ -37,6 +45,17 @@ export class SparseMatrix {
       this.place(entries, first, Math.min(count, first + ENTRIES_A_SLICE));
     }
     this.entryCount = count;
+    this.revision++;
+  }
+
+  /**
+   * Fills an empty matrix with the entries of another, in one pass by rows and one by columns. It may be paused at each
+   * yield, and is of no use until the end.
+   */
+  *copy(source: SparseMatrix, rows: Renumbering, columns: Renumbering): Generator<void, void> {
+    yield* copyLines(this.rows, source.rows, rows, columns);
+    yield* copyLines(this.columns, source.columns, columns, rows);
+    this.entryCount = source.entryCount;
     this.revision++;
   }
 
@@ -136,5 +155,23 @@ export class SparseMatrix {
     this.entryCount -= lines.length(line);
     this.revision++;
     lines.end[line] = lines.start[line];
+  }
+}
+
+function* copyLines(
+  lines: SparseLines,
+  source: SparseLines,
+  { lineOf, scale, spare }: Renumbering,
+  crossing: Renumbering,
+): Generator<void, void> {
+  const count = Math.min(lineOf.length, source.start.length);
+  for (let from = 0, copied = 0; from < count; from++) {
+    if (lineOf[from] < 0) continue;
+    lines.reserve(lineOf[from], source.length(from) + spare);
+    lines.copyLine(lineOf[from], source, from, scale[from], crossing.lineOf, crossing.scale);
+    copied += 1 + source.length(from);
+    if (copied < ENTRIES_A_SLICE) continue;
+    copied = 0;
+    yield;
   }
 }

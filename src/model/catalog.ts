@@ -87,6 +87,17 @@ export class Catalog {
     }
   }
 
+  /** Fills the marked slots of an empty catalog, for a model of the solver's own, in which nothing is looked up by name. */
+  fillUnnamed(isFilled: Uint8Array): void {
+    this.takeSlots(isFilled.length);
+    this.inSlotOrder = false;
+    for (let slot = 0; slot < isFilled.length; slot++) {
+      if (!isFilled[slot]) continue;
+      this.order[this.count++] = slot;
+      this.nameAt[slot] = "";
+    }
+  }
+
   private takeSlots(count: number): void {
     const reused = Math.min(count, this.freeSlots.length);
     this.freeSlots.length -= reused;

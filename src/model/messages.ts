@@ -178,6 +178,14 @@ export interface Stats {
   recoveries: number;
 }
 
+/** Where the steps of an unfinished solve stand. It is for display: nothing of it is proved. */
+export interface Progress {
+  /** The objective at their point, which need not be feasible. */
+  objective: number;
+  /** How many constraints and bounds that point is known to miss. */
+  violated: number;
+}
+
 /** What a result says apart from its vectors. */
 export interface ResultSummary {
   /** The model's number: 0 at first, then one more with each accepted update. */
@@ -198,6 +206,8 @@ export interface ResultSummary {
   image?: SurfaceImage;
   /** With `optimal`. */
   ranges?: Ranges;
+  /** With `searching` and `feasible`, once the steps have a point of the model. */
+  progress?: Progress;
   /** With `optimal`, if the model has tie-breaks: the value of each, or `null` if it has no best. */
   tieBreaks?: (number | null)[];
   steps: number;

@@ -9,6 +9,8 @@ export class Budget {
   pauseAt = Infinity;
   /** Nobody waits for a late answer, so no time is kept for one. */
   isSlice = false;
+  /** The call's `budgetMs`. */
+  lengthMs = Infinity;
   private deadline = Infinity;
   private maxSteps = Infinity;
   /** From the deadline to the answer: the last step and the proof. At first the code is not compiled yet. */
@@ -17,10 +19,16 @@ export class Budget {
 
   constructor(readonly clock: Clock) {}
 
+  /** The call may end early, and must then answer with the best point that there is. */
+  get wantsLateAnswer(): boolean {
+    return !this.isSlice && (this.deadline !== Infinity || this.maxSteps !== Infinity);
+  }
+
   /** Returns the time. Work is to stop early enough for the answer to be out within `budgetMs`. */
   open(budgetMs: number, maxSteps: number, isSlice = false): number {
     const now = this.clock();
     this.isSlice = isSlice;
+    this.lengthMs = budgetMs;
     this.mostReserved = isSlice ? 0 : budgetMs / 2;
     this.deadline = now + budgetMs - Math.min(this.overrun, this.mostReserved);
     this.maxSteps = maxSteps;

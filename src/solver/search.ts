@@ -2,7 +2,7 @@ import { NO_FLOATS } from "../linalg/arrays.js";
 import type { Heap } from "../linalg/heap.js";
 import { PackedVector } from "../linalg/sparse-vector.js";
 import type { Changes } from "../model/changes.js";
-import type { Method } from "../model/messages.js";
+import type { Method, Progress } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { isTallAndDense } from "../model/shape.js";
 import { ActiveSet } from "./active-set.js";
@@ -18,6 +18,7 @@ import { readCombination, readDuals, readEdge, readPoint } from "./simplex/reado
 import { Simplex, type SimplexOutcome } from "./simplex/simplex.js";
 import type { ApexStart } from "./start/apex/apex-start.js";
 import { Horizon } from "./start/horizon/horizon.js";
+import { PresolvedStart } from "./start/presolve/presolved-start.js";
 
 /** What the search believes. Nothing of it is proved yet. */
 export type Claim = "optimal" | "infeasible" | "unbounded" | "paused" | "stalled";
@@ -66,6 +67,7 @@ export class Search {
 
   private readonly simplexHeap: Heap;
   private readonly apex: ApexStart | undefined;
+  private readonly presolved: PresolvedStart;
   private stage: Stage = "attaching";
   /** The size for which the scales were chosen. */
   private scaledSize = 0;
@@ -82,6 +84,7 @@ export class Search {
     this.simplexHeap = heap.branch();
     this.apex = createApex(options.method, model, heap, options.network);
     this.horizon = new Horizon(model);
+    this.presolved = new PresolvedStart(heap);
     this.startAfresh(true);
   }
 
@@ -91,6 +94,7 @@ export class Search {
     this.fit();
     this.horizon.skip(true);
     const suited = this.suitsImage();
+    if (this.simplex) this.presolved.end();
     this.simplexHeap.releaseAll();
     this.image = suited ? new LocalImage(model, options.shareScan, this.simplexHeap) : undefined;
     this.simplex = new Simplex(model, this.simplexHeap, this.image, scaled);
@@ -113,12 +117,14 @@ export class Search {
   activeSet(pending?: Changes): ActiveSet {
     this.fit();
     if (this.stage === "climbing") return ActiveSet.through(this.model, this.readPoint());
+    this.presolved.carryBack();
     this.simplex.completeBasis();
     return readActiveSet(this.simplex.vertex, pending);
   }
 
   standOn(set: ActiveSet): void {
     this.apex?.noteStart();
+    this.presolved.end();
     this.simplex.standOn(set);
     this.endClimb();
   }
@@ -140,6 +146,7 @@ export class Search {
   expectChanges(changes: Changes): void {
     this.fit();
     this.apex?.absorbChanges(changes);
+    this.presolved.expectChanges(changes);
     if (this.stage === "dismissed") this.stage = "attaching";
     if (changes.movesFaces) this.handBack();
   }
@@ -191,6 +198,10 @@ export class Search {
     return this.stage === "climbing" || this.simplex.prepare(budget);
   }
 
+  progress(): Progress | undefined {
+    return this.stage === "climbing" ? undefined : this.presolved.progress(this.simplex);
+  }
+
   readPoint(): Float64Array {
     if (this.stage === "climbing" && this.climber)
       this.point.set(this.climber.point.subarray(0, this.model.variables.slotCount));
@@ -233,6 +244,8 @@ export class Search {
   /** Simplex steps to the end. Where the apex method applies, they pause now and then, in case it has a better start to offer. */
   private walk(budget: Budget, visit?: () => void): SimplexOutcome {
     const { simplex, apex } = this;
+    if (visit || this.image) this.presolved.end();
+    if (!this.presolved.offer(simplex, budget)) return "paused";
     if (!apex) return simplex.walk(budget, true, visit);
     for (;;) {
       if (!apex.offerStart(simplex, budget)) return "paused";

@@ -40,6 +40,7 @@ export function withoutVectors(
   if (objective !== undefined) message.objective = objective;
   if (bound !== undefined) message.bound = bound;
   if (tieBreaks) message.tieBreaks = tieBreaks;
+  if (solution.progress) message.progress = solution.progress;
   message.steps = steps;
   if (nodes !== undefined) message.nodes = nodes;
   if (networkSteps !== undefined) message.networkSteps = networkSteps;

@@ -129,6 +129,10 @@ const result = z
       })
       .optional()
       .describe("The surface around x, sampled on a square grid across the objective."),
+    progress: z
+      .looseObject({ objective: z.number(), violated: count })
+      .optional()
+      .describe("Where an unfinished solve stands: its objective, and how many constraints and bounds it misses."),
     steps: count,
     nodes: count.optional().describe("With whole numbers: the nodes of the search."),
     networkSteps: count.optional(),

@@ -7,6 +7,8 @@ const PAUSED = 1;
 const FULL = 2;
 /** Multiplications between the points at which a factorization can pause. */
 const WORK_PER_SLICE = 10_000;
+/** A matrix with no more entries is factorized in less time than a kernel takes to load, and without a pause. */
+const FEW_ENTRIES = 500;
 
 /** Entries of L or U on the heap, in any order, and the pivot rows from first to last. */
 export type Entries = Record<"row" | "column" | "value" | "sequence", At> & { count: number };
@@ -29,12 +31,14 @@ export class Elimination {
   /** A pivot is at least this share of the largest entry in its column. */
   threshold = 0.1;
 
-  private readonly kernel: FactorizeKernel;
+  /** That of the last run. The kernel keeps its state between slices, so only one that cannot pause may use the common one. */
+  private kernel: FactorizeKernel;
+  private ownKernel: FactorizeKernel | undefined = undefined;
   private workspace = NO_FLOATS;
   private room = 0;
 
   constructor(private readonly heap: Heap) {
-    this.kernel = heap.ownKernel("factorize");
+    this.kernel = heap.kernel("factorize");
   }
 
   get lower(): Entries {
@@ -59,8 +63,12 @@ export class Elimination {
 
   /** Pauses at each yield. Fill cannot be foreseen, so one that outgrows the workspace starts over in a larger one. */
   *run(lines: SparseLines, candidates: Int32Array, count: number, size: number): Generator<void, void> {
-    const { kernel, heap } = this;
+    const { heap } = this;
     const entries = heap.sparse.countEntries(lines.at, candidates.byteOffset, count);
+    const pauses = entries > FEW_ENTRIES;
+    if (pauses) this.ownKernel ??= heap.ownKernel<FactorizeKernel>("factorize");
+    const kernel = this.ownKernel ?? this.kernel;
+    this.kernel = kernel;
     const lineCount = Math.max(count, size);
     if (this.room < 2 * entries + 4 * lineCount) this.room = 3 * entries + 6 * lineCount;
     for (; ; this.room *= 2) {
@@ -69,11 +77,12 @@ export class Elimination {
       kernel.layOut(this.workspace.byteOffset, size, count, this.room);
       let state = kernel.begin(lines.at, candidates.byteOffset, lineCount, entries, this.negligible, this.threshold);
       while (state === PAUSED) {
-        yield;
+        if (pauses) yield;
         state = kernel.advance(WORK_PER_SLICE);
       }
-      if (state !== FULL) return;
+      if (state !== FULL) break;
     }
+    if (pauses) yield;
   }
 
   /** Gives the rows left over a unit column, and moves the pivots out of U, as their inverses. */

@@ -19,7 +19,7 @@ const MOST_DENSITY_RATIO = 8;
 /** What factorizing costs per entry, against carrying an entry through the solves of one step. */
 const FACTORING_COST = 7;
 /** Solves that end this full pay for every entry that the updates have added. Sparser ones pay in proportion. */
-const ALL_ENTRIES_MET = +(process.env.AEM ?? 0.02);
+const ALL_ENTRIES_MET = 0.02;
 
 /**
  * B = L R⁻¹ U D for a square sparse matrix B that changes a column or a row at a time (Forrest and Tomlin 1972).
@@ -93,11 +93,10 @@ export class Factors {
     const { elimination } = this;
     this.size = size;
     yield* elimination.run(lines, candidates, count, size);
-    yield;
     elimination.conclude(this.inversePivots);
     const { lower, upper, work } = elimination;
     this.lower.load(lower, size, 0);
-    this.upper.load(upper, size, 1000 + size + upper.count);
+    this.upper.load(upper, size, Math.min(1000, this.inversePivots.length ** 2) + size + upper.count);
     this.etas.clear();
     this.updateCount = this.wastedWork = 0;
     this.mostUpdates = updateLimit(size);
@@ -133,12 +132,12 @@ export class Factors {
 
   /**
    * Solves for an entering column in place, and B result = other, at least wherever the column's result is not zero.
-   * False if it left the second solve out, as that would have cost many times the first.
+   * Unless it `isNeeded`, the second solve is left out if it would cost many times the first, and the result is then false.
    */
-  solveTogether(column: SparseVector, other: SparseVector, result: SparseVector): boolean {
+  solveTogether(column: SparseVector, other: SparseVector, result: SparseVector, isNeeded: boolean): boolean {
     if (!this.expectsDense(column)) {
       this.solve(column, true);
-      if (other.count > MOST_DENSITY_RATIO * Math.max(column.count, 12)) return false;
+      if (!isNeeded && other.count > MOST_DENSITY_RATIO * Math.max(column.count, 12)) return false;
       result.copy(other);
       this.solve(result);
       return true;

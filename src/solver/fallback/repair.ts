@@ -24,7 +24,7 @@ interface RepairKernel {
  * stocks their balances, and slacks take up the rest. The outcome is checked, so a plan may outlive the numbers that it was made for.
  */
 export class Repair {
-  private readonly kernel: RepairKernel;
+  private loaded: RepairKernel | undefined = undefined;
   private workspace = NO_FLOATS;
   /** Of the matrix that the plan was made for. Unset when a new plan is due. */
   private planRevision: number | undefined = undefined;
@@ -34,9 +34,7 @@ export class Repair {
     private readonly model: Model,
     private readonly heap: Heap,
     private readonly feasibility: Feasibility,
-  ) {
-    this.kernel = heap.ownKernel("repair");
-  }
+  ) {}
 
   /** Moves a point that is on the heap and within the variables' bounds, and says whether it is then feasible. */
   mend(point: Float64Array): boolean {
@@ -52,6 +50,12 @@ export class Repair {
     if (this.backOff.isAtLongest) this.planRevision = undefined;
     this.backOff.fail();
     return false;
+  }
+
+  /** Most solvers never need it, and loading takes a tenth of a tiny model's first solve. */
+  private get kernel(): RepairKernel {
+    this.loaded ??= this.heap.ownKernel<RepairKernel>("repair");
+    return this.loaded;
   }
 
   private makePlan(): void {

@@ -41,7 +41,8 @@ export function readActiveSet(vertex: Vertex, pending?: Changes): ActiveSet {
   return set;
 }
 
-function placeOf(vertex: Vertex, column: number, lower: number, upper: number): number {
+/** `lower` and `upper` are the places that stand for the column's own bounds. */
+export function placeOf(vertex: Vertex, column: number, lower: number, upper: number): number {
   if (vertex.basis.position[column] >= 0) return Place.basic;
   const side = vertex.side[column] || vertex.favouredSide(column);
   return side === SUPERBASIC ? Place.between : side === AT_MAX ? upper : lower;

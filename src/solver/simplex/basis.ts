@@ -96,10 +96,10 @@ export class Basis {
     this.factors.solve(this.column, true);
   }
 
-  /** Also makes `overlap` B⁻¹ times the last solved row, as far as the edge reaches. False if that would not pay. */
-  solveColumnWith(column: Column, overlap: SparseVector): boolean {
+  /** Also makes `overlap` B⁻¹ times the last solved row, as far as the edge reaches. False if that would not pay, unless it `isNeeded`. */
+  solveColumnWith(column: Column, overlap: SparseVector, isNeeded: boolean): boolean {
     this.loadColumn(column);
-    return this.factors.solveTogether(this.column, this.inverseRow, overlap);
+    return this.factors.solveTogether(this.column, this.inverseRow, overlap, isNeeded);
   }
 
   solveRow(position: Position): void {

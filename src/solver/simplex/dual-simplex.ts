@@ -1,6 +1,7 @@
 import { SparseVector } from "../../linalg/sparse-vector.js";
 import type { Column, Position } from "../../model/indices.js";
 import { DualRatioTest } from "./dual-ratio-test.js";
+import { LeavingChoice } from "./leaving-choice.js";
 import { checkPivot, type Step } from "./step.js";
 import { scatter } from "./tolerances.js";
 import { SHORT_RANGE, SUPERBASIC, type Vertex } from "./vertex.js";
@@ -8,6 +9,8 @@ import { SHORT_RANGE, SUPERBASIC, type Vertex } from "./vertex.js";
 /** Steps without gain after which the costs are perturbed. */
 const MOST_DEGENERATE_STEPS = 10;
 const PERTURBATION = 5e-7;
+/** For this many steps, weights may be estimated where that is far cheaper. On a longer walk their errors can double the steps. */
+const SHORT_WALK = 50;
 const SMALLEST_WEIGHT = 1e-4;
 /** How often in a row the leaving column is chosen again because its weight turned out far too low. */
 const MOST_REPRICINGS = 4;
@@ -20,30 +23,25 @@ export class DualSimplex {
   /** With `infeasible`: the column that cannot be brought back, and the sign that makes its row a Farkas combination. */
   leaving = -1;
   farkasSign = 1;
+  readonly choice: LeavingChoice;
   private readonly ratioTest: DualRatioTest;
   /** B⁻¹ times the leaving row of B⁻¹, for the weights. */
   private readonly overlap: SparseVector;
+  private steps = 0;
   private degenerateSteps = 0;
   private repricings = 0;
   private perturbed = false;
 
   constructor(private readonly vertex: Vertex) {
+    this.choice = new LeavingChoice(vertex);
     this.ratioTest = new DualRatioTest(vertex);
     this.overlap = new SparseVector(vertex.lp.heap);
   }
 
   /** Forgets its perturbation, for the true costs. */
   reset(): void {
-    this.degenerateSteps = 0;
+    this.steps = this.degenerateSteps = 0;
     this.perturbed = false;
-  }
-
-  /** The basic column that is farthest beyond a bound for the length of its edge, or -1. */
-  chooseLeaving(): number {
-    const { primalInfeasible, tolerances, kernel, at } = this.vertex;
-    if (primalInfeasible.count === 0) return -1;
-    primalInfeasible.count = kernel.chooseLeaving(at, primalInfeasible.count, tolerances.primal);
-    return primalInfeasible.count > 0 ? primalInfeasible.members[0] : -1;
   }
 
   /** `way` is needed for a column that is to leave though it is on its bound: the side from which it is taken to come. */
@@ -73,7 +71,7 @@ export class DualSimplex {
     if (entering < 0) return way !== 0 ? "done" : this.concludeInfeasible(leaving, bound);
 
     if (this.overlap.value.length < basis.head.length) this.overlap.resize(basis.head.length);
-    const hasOverlap = basis.solveColumnWith(entering, this.overlap);
+    const hasOverlap = basis.solveColumnWith(entering, this.overlap, ++this.steps > SHORT_WALK);
     const doubt = checkPivot(basis, ratioTest.pivot, basis.column.value[position]);
     if (doubt) return doubt;
 

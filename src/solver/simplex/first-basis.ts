@@ -15,9 +15,9 @@ export function setUp(vertex: Vertex, structure: Structure, holdAll: boolean): v
   lp.matrix.columns.expect(entries);
   vertex.fit();
   for (let k = 0; k < variables.count; k++) structure.addVariable(variables.order[k]);
-  if (holdAll) for (let k = 0; k < constraints.count; k++) structure.addConstraint(constraints.order[k]);
+  if (holdAll) structure.addAllConstraints();
   takeBetterBounds(vertex);
-  tradeFreeForFixed(vertex, Array.from(lp.min.subarray(0, lp.columnCount).keys()));
+  tradeFreeForFixed(vertex, lp.columnCount, (column) => column);
 }
 
 /** For the names that the changes have added. */
@@ -31,7 +31,7 @@ export function setUpBlock(vertex: Vertex, changes: Changes): void {
       if (column >= 0) columns.push(column);
     }
   }
-  tradeFreeForFixed(vertex, columns);
+  tradeFreeForFixed(vertex, columns.length, (k) => columns[k]);
 }
 
 function takeBetterBounds(vertex: Vertex): void {
@@ -43,10 +43,15 @@ function takeBetterBounds(vertex: Vertex): void {
 }
 
 /** Free variables end up basic and equalities active, so start that way. The factorization mends what does not fit. */
-function tradeFreeForFixed(vertex: Vertex, columns: readonly number[]): void {
+function tradeFreeForFixed(vertex: Vertex, count: number, columnAt: (k: number) => number): void {
   const { lp, min, max } = vertex;
-  const free = columns.filter((column) => lp.slackRow[column] < 0 && vertex.isFree(column));
-  const fixed = columns.filter((column) => lp.slackRow[column] >= 0 && min[column] === max[column]);
+  const free: number[] = [];
+  const fixed: number[] = [];
+  for (let k = 0; k < count; k++) {
+    const column = columnAt(k);
+    if (lp.slackRow[column] < 0 && vertex.isFree(column)) free.push(column);
+    if (lp.slackRow[column] >= 0 && min[column] === max[column]) fixed.push(column);
+  }
   if (free.length === 0 || fixed.length < free.length) return;
   for (const column of free) vertex.admit(column);
   for (const column of fixed) vertex.evict(column);

@@ -22,6 +22,7 @@ const TABLE = {
   "rescaled-costs": { values: true, multipliers: "basis" },
   // Starts.
   "first-basis": { factors: true, values: true },
+  "first-phase": { values: true },
   "new-active-set": { factors: true, values: true, multipliers: "basis" },
   "nearby-active-set": { multipliers: "basis" },
   "evicted-columns": { factors: true },

@@ -1,12 +1,14 @@
 import type { Heap } from "../../linalg/heap.js";
 import { assert } from "../../model/assert.js";
 import type { Changes } from "../../model/changes.js";
+import type { Progress } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import { type ActiveSet, Place } from "../active-set.js";
 import { Budget } from "../budget.js";
 import type { LocalImage } from "../local-image/local-image.js";
 import { matchRounding, ON_BOUND, standOn } from "./active-sets.js";
 import { applyChanges, rescaleCosts } from "./apply-changes.js";
+import { DualPhaseOne } from "./dual-phase-one.js";
 import { DualSimplex } from "./dual-simplex.js";
 import { FarFaces } from "./far-faces.js";
 import { setUp, setUpBlock } from "./first-basis.js";
@@ -31,6 +33,8 @@ const LARGE_BLOCK = 32;
 const LEAST_TRIES = 500;
 /** Factors that are this worn are renewed in idle time, as one of the next few updates would have to. */
 const IDLE_WEAR = 0.6;
+/** From this many rows on, dual steps take fewer than primal ones even from a feasible corner. */
+const DUAL_FROM_ROWS = 500;
 /** Just above the rounding of a scaled reduced cost. */
 const TINY_SLOPE = 1e-14;
 
@@ -39,10 +43,13 @@ export class Simplex {
   readonly vertex: Vertex;
   readonly dual: DualSimplex;
   readonly primal: PrimalSimplex;
+  readonly phaseOne: DualPhaseOne;
   /** The point was feasible when last looked at, so the steps are primal ones. */
   attached = false;
   /** The steps since the last change, once they have reached an optimum. */
   stepsToOptimum: number | undefined = undefined;
+  /** It stands on its first basis, and has taken no step. */
+  isCold = true;
 
   private steps = 0;
   private readonly structure: Structure;
@@ -69,6 +76,7 @@ export class Simplex {
     this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
     this.dual = new DualSimplex(this.vertex);
     this.primal = new PrimalSimplex(this.vertex, this.farFaces);
+    this.phaseOne = new DualPhaseOne(this.vertex);
     this.setTolerances(USUAL);
     setUp(this.vertex, this.structure, !image);
   }
@@ -126,6 +134,7 @@ export class Simplex {
       if (!this.keepFactors(budget, 1)) return "paused";
       const isRefined = this.refinementDue;
       this.settle();
+      if (this.isCold) this.leaveFirstBasis(budget, !toOptimum || visit !== undefined);
 
       const step = this.nextStep(toOptimum, visit);
       if (this.refining && step !== "moved" && step !== "again" && !this.refineClaim(step, isRefined)) continue;
@@ -145,6 +154,18 @@ export class Simplex {
       }
       if ((step === "moved" || !first) && budget.spent()) return "paused";
     }
+  }
+
+  /** Where the steps stand, once their point means something. */
+  progress(): Progress | undefined {
+    if (this.isCold || this.phaseOne.isOn) return undefined;
+    const { vertex } = this;
+    const { lp, x, primalInfeasible, tolerances } = vertex;
+    const objective = lp.inUsersUnits(lp.heap.sparse.denseDot(lp.cost.byteOffset, x.byteOffset, lp.columnCount));
+    let violated = 0;
+    for (let k = 0; !this.attached && k < primalInfeasible.count; k++)
+      if (vertex.excess(primalInfeasible.members[k]) > tolerances.primal) violated++;
+    return Number.isFinite(objective) ? { objective, violated } : undefined;
   }
 
   /** Upkeep that the next update would otherwise soon pay for. False if the budget ends first. */
@@ -175,12 +196,13 @@ export class Simplex {
   standOn(set: ActiveSet): void {
     const { place } = set.constraints;
     this.factoring = undefined;
+    this.isCold = false;
+    this.restart();
     if (this.farFaces && place.includes(Place.unknown)) this.holdFacesAt(set.point);
     this.farFaces?.admitActive(place);
     standOn(this.vertex, set);
     this.givenPoint = set.point;
     this.stepsToOptimum = undefined;
-    this.restart();
   }
 
   /** Recovery: forgets the rounding errors of the updates. */
@@ -246,13 +268,16 @@ export class Simplex {
   private restart(): void {
     this.attached = false;
     this.cleanups = this.tries = 0;
+    this.dual.choice.forget();
+    this.phaseOne.end();
   }
 
   private nextStep(toOptimum: boolean, visit?: () => void): Step {
-    const { vertex, dual, primal } = this;
+    const { vertex, dual, primal, phaseOne } = this;
+    if (phaseOne.isOn) return this.stepInPhaseOne();
     if (this.attached && !primal.absorbRounding()) this.attached = false;
     if (!this.attached) {
-      const leaving = dual.chooseLeaving();
+      const leaving = dual.choice.choose();
       if (leaving >= 0) return dual.step(leaving);
       if (this.farFaces?.admitViolated()) return "again";
       this.attached = true;
@@ -271,6 +296,28 @@ export class Simplex {
     this.cleanups++;
     this.attached = false;
     vertex.restoreBounds();
+    return "again";
+  }
+
+  /**
+   * From a feasible first corner, primal steps have an answer at any time, and are as quick on a small model. Otherwise a
+   * first phase leads to dual steps, unless the caller wants to see a climb.
+   */
+  private leaveFirstBasis(budget: Budget, wantsClimb: boolean): void {
+    const { primalInfeasible, lp } = this.vertex;
+    const staysPrimal = primalInfeasible.count === 0 && (budget.wantsLateAnswer || lp.rowCount < DUAL_FROM_ROWS);
+    this.isCold = false;
+    if (wantsClimb || staysPrimal || this.farFaces) return;
+    this.phaseOne.begin();
+    this.settle();
+  }
+
+  /** The auxiliary problem is feasible, so any outcome but a step ends the phase. */
+  private stepInPhaseOne(): Step {
+    const leaving = this.dual.choice.choose();
+    const step = leaving < 0 ? "done" : this.dual.step(leaving);
+    if (step === "moved" || step === "again") return step;
+    this.phaseOne.end();
     return "again";
   }
 

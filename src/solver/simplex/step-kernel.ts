@@ -18,8 +18,22 @@ export interface StepKernel {
     members: number,
   ): number;
 
-  /** Keeps in `primalInfeasible` only the columns that are beyond a bound, with the farthest for its weight first. */
-  chooseLeaving(vertex: At, members: number, tolerance: number): number;
+  /** Keeps in the set only the columns that are beyond a bound, with a score (excess² / weight) of `cutoff` or more, the best first. */
+  chooseLeaving(vertex: At, set: At, members: number, tolerance: number, cutoff: number): number;
+  /**
+   * Adds the listed columns whose score is above `cutoff` to the set, and those on it until there are `mostTies` members.
+   * Unless `head` is 0, the list is of positions.
+   */
+  shortlistLeaving(
+    vertex: At,
+    listed: At,
+    count: number,
+    head: At,
+    cutoff: number,
+    set: At,
+    members: number,
+    mostTies: number,
+  ): number;
   /** Keeps in `dualInfeasible` only the columns whose reduced cost has the wrong sign, with the steepest for its weight first. */
   chooseEntering(vertex: At, members: number, tolerance: number): number;
   /** weight += edge × (square × edge + cross × overlap), but no less than `least`. */

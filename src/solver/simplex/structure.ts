@@ -46,13 +46,7 @@ export class Structure {
     const { vertex, basicEntries } = this;
     const { lp, basis } = vertex;
     const row = lp.addConstraint(constraint);
-    const slack = lp.slack[row];
-    this.initialize(slack);
-    vertex.x[slack] = -lp.matrix.rows.dot(row, vertex.x);
-    vertex.primalInfeasible.add(slack);
-    // A new row adds a position of the same number.
-    basis.setBasic(slack, row as number);
-    if (lp.model.constraints.cost[constraint] > 0) this.takePenalty(row);
+    this.takeRow(row);
     if (basis.stale) return;
 
     const { start, end, index, value } = lp.matrix.rows;
@@ -64,6 +58,12 @@ export class Structure {
       basicEntries.value[basicEntries.count++] = value[at];
     }
     if (!basis.factors.addRow(row, basicEntries) || basis.factors.isFull) vertex.invalidate("added-rows");
+  }
+
+  addAllConstraints(): void {
+    const { lp } = this.vertex;
+    lp.addAllConstraints();
+    for (let row = 0; row < lp.rowCount; row++) this.takeRow(row);
   }
 
   /** Gives a row the elastic columns that its constraint's penalty calls for, or takes them away. */
@@ -144,6 +144,18 @@ export class Structure {
       (row) => basis.position[lp.slack[row]] >= 0,
       (row) => lp.freeRow(row),
     );
+  }
+
+  private takeRow(row: Row): void {
+    const { vertex } = this;
+    const { lp } = vertex;
+    const slack = lp.slack[row];
+    this.initialize(slack);
+    vertex.x[slack] = -lp.matrix.rows.dot(row, vertex.x);
+    vertex.primalInfeasible.add(slack);
+    // A new row adds a position of the same number.
+    vertex.basis.setBasic(slack, row as number);
+    if (lp.model.constraints.cost[lp.constraintAt[row]] > 0) this.takePenalty(row);
   }
 
   private removeElastics(row: Row): void {

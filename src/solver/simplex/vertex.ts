@@ -38,6 +38,8 @@ const CHANGES_BETWEEN_REFRESHES = 1000;
 export class Vertex {
   readonly basis: Basis;
   readonly kernel: StepKernel;
+  /** Hears by position of the basic columns that a step or a flip has moved. */
+  watcher: { noteMoved(moved: SparseVector): void } | undefined = undefined;
   tolerances = USUAL;
   x = NO_FLOATS;
   reduced = NO_FLOATS;
@@ -266,6 +268,7 @@ export class Vertex {
     if (imbalance.count > 0) {
       basis.factors.solve(imbalance);
       this.moveBasics(imbalance, 1);
+      this.watcher?.noteMoved(imbalance);
       imbalance.clear();
       this.changesSinceRefresh++;
     }
@@ -307,6 +310,7 @@ export class Vertex {
     basis.exchange(entering, position);
     this.rest(leaving, bound);
     this.primalInfeasible.add(entering);
+    this.watcher?.noteMoved(basis.column);
     if (!(Math.abs(step) < LARGE_CHANGE && Math.abs(dualStep) < LARGE_CHANGE)) this.invalidate("large-change");
   }
 

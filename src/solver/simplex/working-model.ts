@@ -1,6 +1,7 @@
 import { NO_FLOATS, NO_INTS, roomFor } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
+import { toEnd } from "../../linalg/slices.js";
 import type { At } from "../../linalg/sparse-kernel.js";
 import { SparseMatrix } from "../../linalg/sparse-matrix.js";
 import type { Column, Indices, Row, Slot } from "../../model/indices.js";
@@ -130,21 +131,31 @@ export class WorkingModel {
 
   /** A row for a constraint, with its entries. */
   addConstraint(constraint: Slot): Row {
-    const row = this.freeRows.pop() ?? this.newRow();
+    const row = this.openRow(constraint);
     const { rows } = this.model.matrix;
     const { matrix, columnOf, variableScale } = this;
-    const scale = this.scaleFor(constraint);
-    this.rowOf[constraint] = row;
-    this.constraintAt[row] = constraint;
-    this.rowScale[row] = scale;
+    const scale = this.rowScale[row];
     matrix.rows.reserve(row, rows.length(constraint) + 1);
     if (matrix.rows.length(row) === 0) matrix.insert(row, this.slack[row], 1);
     for (let at = rows.start[constraint], end = rows.end[constraint]; at < end; at++) {
       const variable = rows.index[at];
       matrix.insert(row, columnOf[variable], rows.value[at] * scale * variableScale[variable]);
     }
-    this.readConstraintBounds(constraint);
     return row;
+  }
+
+  /** Rows for all constraints, when there are none yet. Copying the matrix whole is several times as fast as row by row. */
+  addAllConstraints(): void {
+    const { matrix, model } = this;
+    const { order, count, slotCount } = model.constraints;
+    const scale = new Float64Array(slotCount);
+    for (let k = 0; k < count; k++) scale[order[k]] = this.rowScale[this.openRow(order[k])];
+    const rows = { lineOf: this.rowOf, scale, spare: 1 };
+    toEnd(matrix.copy(model.matrix, rows, { lineOf: this.columnOf, scale: this.variableScale, spare: 0 }));
+    for (let row = 0; row < count; row++) {
+      matrix.columns.reserve(this.slack[row], 1);
+      matrix.insert(row, this.slack[row], 1);
+    }
   }
 
   /** An elastic column with no cost yet, whose only entry is `entry`, in `row`. */
@@ -207,6 +218,11 @@ export class WorkingModel {
     this.freeRows.push(row);
   }
 
+  /** The user's objective for a value of the one that is minimised here. */
+  inUsersUnits(objective: number): number {
+    return objective / this.costScale + this.model.offset;
+  }
+
   /** The scale that brings the geometric mean of the costs and penalties near 1. */
   bestCostScale(): number {
     const { variables, constraints, softCount } = this.model;
@@ -254,6 +270,15 @@ export class WorkingModel {
   private writeRecord(): void {
     const { min, max, columnOf, variableScale, slack, constraintAt, rowScale } = this;
     this.record.write({ min, max, columnOf, variableScale, slack, constraintAt, rowScale });
+  }
+
+  private openRow(constraint: Slot): Row {
+    const row = this.freeRows.pop() ?? this.newRow();
+    this.rowScale[row] = this.scaleFor(constraint);
+    this.rowOf[constraint] = row;
+    this.constraintAt[row] = constraint;
+    this.readConstraintBounds(constraint);
+    return row;
   }
 
   private newColumn(): Column {

@@ -1,12 +1,12 @@
 // The choice of a leaving or entering column, and the weights that it goes by.
 import { Floats, gather, Ints, intsFrom, padList, scatter } from "../../../../linalg/assembly/support/lanes";
-import { Vector } from "../../../../linalg/assembly/support/records";
-import { larger, slopeOf } from "./columns";
+import { IndexSet, Vector } from "../../../../linalg/assembly/support/records";
+import { include, larger, slopeOf } from "./columns";
 import { Vertex } from "./records";
 
-export function chooseLeaving(vertex: Vertex, count: i32, tolerance: f64): i32 {
-  const primalInfeasible = vertex.primalInfeasible.members;
-  const place = vertex.primalInfeasible.place;
+export function chooseLeaving(vertex: Vertex, set: IndexSet, count: i32, tolerance: f64, cutoff: f64): i32 {
+  const primalInfeasible = set.members;
+  const place = set.place;
   const x = vertex.x;
   const low = vertex.low;
   const high = vertex.high;
@@ -17,7 +17,7 @@ export function chooseLeaving(vertex: Vertex, count: i32, tolerance: f64): i32 {
   for (let k = 0; k < count; k++) {
     const column = primalInfeasible[k];
     const excess = inline.always(larger(low[column] - x[column], x[column] - high[column]));
-    if (excess > tolerance) {
+    if (excess > tolerance && (cutoff === 0 || (excess * excess) / weight[column] >= cutoff)) {
       if (excess * excess > bestScore * weight[column]) {
         bestScore = (excess * excess) / weight[column];
         best = kept;
@@ -30,6 +30,30 @@ export function chooseLeaving(vertex: Vertex, count: i32, tolerance: f64): i32 {
   }
   putFirst(primalInfeasible, place, best, kept);
   return kept;
+}
+
+export function shortlistLeaving(
+  vertex: Vertex,
+  listed: Ints,
+  count: i32,
+  head: Ints,
+  cutoff: f64,
+  set: IndexSet,
+  members: i32,
+  mostTies: i32,
+): i32 {
+  const x = vertex.x;
+  const low = vertex.low;
+  const high = vertex.high;
+  const weight = vertex.weight;
+  for (let k = 0; k < count; k++) {
+    const column = changetype<usize>(head) === 0 ? listed[k] : head[listed[k]];
+    const excess = inline.always(larger(low[column] - x[column], x[column] - high[column]));
+    const score = (excess * abs(excess)) / weight[column];
+    if (score > cutoff || (score === cutoff && members < mostTies))
+      members = include(column, set.members, set.place, members);
+  }
+  return members;
 }
 
 export function chooseEntering(vertex: Vertex, count: i32, tolerance: f64): i32 {
