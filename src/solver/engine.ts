@@ -1,6 +1,6 @@
 import type { Heap } from "../linalg/heap.js";
 import type { Changes } from "../model/changes.js";
-import type { Field } from "../model/messages.js";
+import { type Field, isFinal } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { rangesAt } from "./analysis/ranging.js";
 import { ShortfallTracker } from "./analysis/shortfall.js";
@@ -72,6 +72,8 @@ export class Engine {
       // If the verdict has used up the budget, the shortfall waits for the next call.
       if (!((linear.serial > serial || budget.steps > 0) && budget.spent())) this.addShortfall(solution, budget);
     } else if (status === "searching" && path && budget.isSlice) solution.path = path.points;
+    const progress = isFinal(status) ? undefined : search.progress();
+    if (progress) solution.progress = progress;
     if (verifier.bound !== undefined) solution.bound = verifier.bound;
     if (verifier.conflict) solution.conflict = verifier.conflict;
     if (verifier.recovery.count > 0) solution.recoveries = verifier.recovery.count;
