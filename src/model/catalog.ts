@@ -30,6 +30,7 @@ export class Catalog {
   private log = new ChangeLog();
   private takenLog = new ChangeLog();
   private readonly slots = new HashIndex(this.nameAt);
+  private hashAt = NO_INTS;
   private readonly freeSlots: number[] = [];
   /** Beside `order`, so that `names` is a plain copy. */
   private readonly orderedNames: string[] = [];
@@ -83,6 +84,7 @@ export class Catalog {
     this.slots.reserve(added.length);
     for (let k = 0; k < added.length; k++) {
       this.slots.add(hashes[k], slots[k]);
+      this.hashAt[slots[k]] = hashes[k];
       this.fill(slots[k], added[k]);
     }
   }
@@ -120,7 +122,7 @@ export class Catalog {
 
   private remove(slots: readonly number[]): void {
     for (const slot of slots) {
-      this.slots.remove(hashOf(this.nameAt[slot] as string), slot);
+      this.slots.remove(this.hashAt[slot], slot);
       this.rename(slot, undefined);
       this.min[slot] = -Infinity;
       this.max[slot] = Infinity;
@@ -237,6 +239,7 @@ export class Catalog {
 
   private grow(capacity: number): void {
     this.order = this.storage.resized(this.order, capacity);
+    this.hashAt = this.storage.resized(this.hashAt, capacity);
     this.placeOf = this.storage.resized(this.placeOf, capacity);
     this.min = this.storage.resized(this.min, capacity, -Infinity);
     this.max = this.storage.resized(this.max, capacity, Infinity);

@@ -34,7 +34,7 @@ export function updateOf({ model, variables, constraints, newTerms, changedTerms
     }
   }
   const update: UpdateMessage = {};
-  if (variables.removed.size + constraints.removed.size > 0)
+  if (variables.removed.length + constraints.removed.length > 0)
     update.remove = { variables: columns.removed(), constraints: rows.removed() };
   if (variables.added.length + constraints.added.length > 0)
     update.add = { variables: columns.added, constraints: rows.added };
@@ -113,7 +113,7 @@ class SpecWriter<Spec extends object> {
   }
 
   removed(): string[] {
-    return Array.from(this.draft.removed, (slot) => this.nameAt(slot));
+    return this.draft.removed.map((slot) => this.nameAt(slot));
   }
 }
 

@@ -4,7 +4,10 @@ import { Entries } from "./entries.js";
 import { type ModelData, setTerm } from "./model-data.js";
 import { type TieBreak, withoutRemoved } from "./tie-breaks.js";
 
-/** What a model would hold after a message. `terms` counts every term that an update writes as a new one. */
+/**
+ * What a model would hold after a message. `terms` counts every term that an update writes as a new one, and for each
+ * tie-break one for each variable.
+ */
 export interface ModelSize {
   variables: number;
   constraints: number;
@@ -31,6 +34,13 @@ export class Edit {
     this.constraints = new Draft(model.constraints, "constraint");
   }
 
+  /** With the message's own count of terms. */
+  sizeWith(terms: number): ModelSize {
+    const variables = this.variables.count;
+    const levels = (this.tieBreaks ?? this.model.tieBreaks).length;
+    return { variables, constraints: this.constraints.count, terms: terms + levels * variables };
+  }
+
   clear(): void {
     this.variables.clear();
     this.constraints.clear();
@@ -53,8 +63,8 @@ export class Edit {
     const { model, variables, constraints, newTerms, changedTerms } = this;
     const { matrix } = model;
     this.commitTieBreaks();
-    if (constraints.removed.size > 0) for (const row of constraints.removed) matrix.clearRow(row);
-    if (variables.removed.size > 0) for (const column of variables.removed) matrix.clearColumn(column);
+    for (const row of constraints.removed) matrix.clearRow(row);
+    for (const column of variables.removed) matrix.clearColumn(column);
     variables.commit();
     constraints.commit();
     matrix.ensureSize(model.constraints.slotCount, model.variables.slotCount);
@@ -66,7 +76,7 @@ export class Edit {
   private commitTieBreaks(): void {
     const { model, variables, tieBreaks } = this;
     if (tieBreaks) model.tieBreaks = tieBreaks;
-    else if (variables.removed.size > 0 && model.tieBreaks.length > 0)
+    else if (variables.removed.length > 0 && model.tieBreaks.length > 0)
       model.tieBreaks = model.tieBreaks.map((tieBreak) => withoutRemoved(tieBreak, variables));
   }
 }

@@ -49,9 +49,8 @@ export function entriesOf(fields: Fields | Entries): Entries {
   return new Entries(names, values);
 }
 
-/** For one of many small objects. The result may be `scratch`, filled anew. */
-export function entriesIn(fields: Fields | Entries, scratch: Entries): Entries {
-  if (fields instanceof Entries) return fields;
+/** For one of many small objects. The result is `scratch`, filled anew. */
+export function entriesIn(fields: Fields, scratch: Entries): Entries {
   const { names, values } = scratch;
   let count = 0;
   for (const name in fields) {

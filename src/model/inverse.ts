@@ -11,7 +11,7 @@ export function inverseOf({ model, variables, constraints, changedTerms }: Edit)
   const add = { variables: byName<VariableSpec>(), constraints: byName<ConstraintSpec>() };
   const changed = { variables: byName<VariableSpec>(), constraints: byName<ConstraintSpec>() };
   const stays = (draft: typeof variables, slot: number): boolean =>
-    draft.catalog.nameAt[slot] !== undefined && !draft.removed.has(slot);
+    draft.catalog.nameAt[slot] !== undefined && !draft.removes(slot);
   const rowSpec = (row: number): Required<ConstraintSpec> => {
     const { min, max, cost } = model.constraints;
     const name = nameOf(model.constraints, row);

@@ -1,6 +1,6 @@
 /** Checks that whole models and updates share. `section` and `name` only serve the path of a refusal. */
 import { badValue, boundOf, type Fields, isFiniteNumber, isRecord, unknownKey } from "./checks.js";
-import type { Entries } from "./entries.js";
+import { Entries, entriesIn } from "./entries.js";
 import { InputError } from "./errors.js";
 import { MESSAGE_VERSION } from "./messages.js";
 import { addUp, isPairs } from "./pairs.js";
@@ -78,9 +78,13 @@ export function checkPenalty(value: unknown, section: string, name: string): num
   throw badValue("a positive number, or null for a hard constraint", value, `${section}.${name}.penalty`);
 }
 
-export function checkTerms(terms: unknown, section: string, name: string): Fields | Entries {
+/** The result may be `scratch`, filled anew. Its values have yet to be checked. */
+export function checkTerms(terms: unknown, scratch: Entries, section: string, name: string): Entries {
+  if (terms instanceof Entries) return terms;
+  // Asking each of many objects whether it is iterable is slow, since they all have different keys.
+  if (isRecord(terms) && entriesIn(terms, scratch).count > 0 && typeof scratch.values[0] === "number") return scratch;
   if (isPairs(terms)) return addUp(terms, `${section}.${name}.terms`);
-  if (isRecord(terms)) return terms;
+  if (isRecord(terms)) return scratch;
   throw badValue("an object of coefficients by name", terms, `${section}.${name}.terms`);
 }
 

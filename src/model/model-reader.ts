@@ -1,7 +1,7 @@
 import { boundOf, type Fields, unknownKey } from "./checks.js";
 import { Attribute, type Draft } from "./draft.js";
 import type { Edit, SizeGuard } from "./edit.js";
-import { type Entries, entriesIn, entriesOf } from "./entries.js";
+import { Entries, entriesOf } from "./entries.js";
 import { InputError } from "./errors.js";
 import {
   CONSTRAINT_KEYS,
@@ -21,6 +21,7 @@ import { didYouMean } from "./suggest.js";
 import { NO_TIE_BREAKS, readTieBreaks } from "./tie-breaks.js";
 
 const NONE: Fields = {};
+const NO_TERMS = new Entries([], []);
 /** Names and terms that are read between pauses. */
 const SLICE = 1000;
 
@@ -54,7 +55,7 @@ export class ModelReader {
     while (!this.readConstraints(rows)) yield;
     removeUnlisted(this.edit.constraints, this.constraintOrder);
     this.edit.tieBreaks = readTieBreaks(tieBreaks, this.edit.variables, this.edit.model.tieBreaks);
-    guard?.({ variables: this.variableOrder.length, constraints: this.constraintOrder.length, terms: this.termCount });
+    guard?.(this.edit.sizeWith(this.termCount));
   }
 
   /** Reads the next slice. True if it was the last. */
@@ -96,7 +97,7 @@ export class ModelReader {
       const name = names[order.length];
       const spec = checkSpec(specs.valueAt(order.length), "constraints", name);
       const slot = place(draft, name, order, "constraints");
-      let terms: Fields | Entries = NONE;
+      let terms = NO_TERMS;
       let penalty = 0;
       let min = -Infinity;
       let max = Infinity;
@@ -105,7 +106,7 @@ export class ModelReader {
         if (key !== "terms" && key !== "min" && key !== "max" && key !== "penalty" && key !== "equal")
           throw unknownKey(key, CONSTRAINT_KEYS, `constraints.${name}`);
         if (value === undefined) continue;
-        if (key === "terms") terms = checkTerms(value, "constraints", name);
+        if (key === "terms") terms = checkTerms(value, this.edit.termScratch, "constraints", name);
         else if (key === "min") min = checkBound(value, key, "constraints", name);
         else if (key === "max") max = checkBound(value, key, "constraints", name);
         else if (key === "penalty") penalty = checkPenalty(value, "constraints", name);
@@ -115,9 +116,8 @@ export class ModelReader {
         }
       }
       noteNumbers(draft, slot, penalty, min, max);
-      const listed = entriesIn(terms, this.edit.termScratch);
-      if (draft.catalog.nameAt[slot] === undefined) this.readNewTerms(listed, slot, name);
-      else this.compareTerms(listed, slot, name);
+      if (draft.catalog.nameAt[slot] === undefined) this.readNewTerms(terms, slot, name);
+      else this.compareTerms(terms, slot, name);
     }
     return order.length === names.length;
   }
@@ -140,7 +140,7 @@ export class ModelReader {
     const { nameAt } = model.variables;
     const { start, end, index, value: entry } = model.matrix.rows;
     const stop = end[row];
-    const noneRemoved = variables.removed.size === 0;
+    const noneRemoved = variables.removed.length === 0;
     for (let at = start[row]; at < stop; at++) unmatched[index[at]] = entry[at];
     let next = start[row];
     for (let k = terms.start; k < terms.end; k++) {
@@ -156,7 +156,7 @@ export class ModelReader {
     }
     for (let at = start[row]; at < stop; at++) {
       const column = index[at];
-      if (unmatched[column] !== 0 && !variables.removed.has(column)) changedTerms.push(row, column, 0);
+      if (unmatched[column] !== 0 && !variables.removes(column)) changedTerms.push(row, column, 0);
       unmatched[column] = 0;
     }
   }

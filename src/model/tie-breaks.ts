@@ -37,7 +37,7 @@ function readTieBreak(spec: unknown, variables: Draft, guesses: readonly number[
   if (!entries) throw badValue("an object of numbers by variable", given, path);
   const { names, values } = entries;
   const { nameAt } = variables.catalog;
-  const slots: number[] = [];
+  const slots = new Array<number>(names.length);
   // A list that is sent again, as on a rolling plan, keeps the order of the names that stay.
   let next = 0;
   for (let k = 0; k < names.length; k++) {

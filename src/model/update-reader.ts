@@ -1,9 +1,12 @@
-/** Checks an update in full, and notes its writes in an `Edit`. */
+/**
+ * Checks an update in full, and notes its writes in an `Edit`. `checkSpec` costs as much as reading a spec, so it is kept for
+ * those whose keys do not show them to be specs.
+ */
 import type { Triplets } from "../linalg/triplets.js";
 import { badValue, boundOf, type Fields, isRecord, unknownKey } from "./checks.js";
 import { Attribute, type Draft } from "./draft.js";
 import type { Edit, SizeGuard } from "./edit.js";
-import { entriesIn, entriesOf } from "./entries.js";
+import { entriesOf } from "./entries.js";
 import { InputError } from "./errors.js";
 import {
   CONSTRAINT_KEYS,
@@ -45,11 +48,7 @@ export function readUpdate(update: unknown, edit: Edit, guard?: SizeGuard): void
   if (update.constraints !== undefined) readConstraints(edit, update.constraints, "constraints", false);
   if (update.tieBreaks !== undefined)
     edit.tieBreaks = readTieBreaks(update.tieBreaks, edit.variables, edit.model.tieBreaks);
-  guard?.({
-    variables: edit.variables.count,
-    constraints: edit.constraints.count,
-    terms: edit.model.matrix.entryCount + edit.newTerms.count + edit.changedTerms.count,
-  });
+  guard?.(edit.sizeWith(edit.model.matrix.entryCount + edit.newTerms.count + edit.changedTerms.count));
 }
 
 function checkSection(section: unknown, path: string): Fields {
@@ -63,7 +62,7 @@ function readRemovals(draft: Draft, names: unknown, path: string): void {
   for (let k = 0; k < names.length; k++) {
     const name: unknown = names[k];
     if (typeof name !== "string") throw badValue("a name", name, `${path}.${k}`);
-    const slot = draft.slotOf(name);
+    const slot = draft.nextSlotOf(name, draft.guesses.removed);
     if (slot < 0) throw draft.unknown(name, `${path}.${k}`);
     draft.remove(slot);
   }
@@ -78,20 +77,25 @@ function readVariables(draft: Draft, given: unknown, section: string, columns?: 
   const { names } = entries;
   for (let k = 0; k < names.length; k++) {
     const name = names[k];
-    const slot = adding ? draft.add(name, section) : draft.nextSlotOf(name);
+    const slot = adding ? draft.add(name, section) : draft.nextSlotOf(name, draft.guesses.changed);
     if (slot < 0) throw draft.unknown(name, `${section}.${name}`);
-    const spec = checkSpec(entries.valueAt(k), section, name);
+    const spec = entries.valueAt(k) as Fields;
     if (adding) writes.push(slot, Attribute.min, 0);
+    let isEmpty = true;
     for (const key in spec) {
       const value = spec[key];
-      if (key !== "cost" && key !== "min" && key !== "max" && key !== "integer" && !(adding && key === "terms"))
+      isEmpty = false;
+      if (key !== "cost" && key !== "min" && key !== "max" && key !== "integer" && !(adding && key === "terms")) {
+        checkSpec(spec, section, name);
         throw unknownVariableKey(key, section, name);
+      }
       if (value === undefined) continue;
       if (key === "cost") writes.push(slot, Attribute.cost, checkCost(value, section, name));
       else if (key === "integer") writes.push(slot, Attribute.integer, Number(checkInteger(value, section, name)));
       else if (key === "terms") columns?.push([slot, name, value]);
       else writes.push(slot, key === "min" ? Attribute.min : Attribute.max, checkBound(value, key, section, name));
     }
+    if (isEmpty) checkSpec(spec, section, name);
   }
 }
 
@@ -103,13 +107,17 @@ function readConstraints(edit: Edit, given: unknown, section: string, adding: bo
   const { names } = entries;
   for (let k = 0; k < names.length; k++) {
     const name = names[k];
-    const slot = adding ? draft.add(name, section) : draft.nextSlotOf(name);
+    const slot = adding ? draft.add(name, section) : draft.nextSlotOf(name, draft.guesses.changed);
     if (slot < 0) throw draft.unknown(name, `${section}.${name}`);
-    const spec = checkSpec(entries.valueAt(k), section, name);
+    const spec = entries.valueAt(k) as Fields;
+    let isEmpty = true;
     for (const key in spec) {
       const value = spec[key];
-      if (key !== "min" && key !== "max" && key !== "terms" && key !== "penalty" && key !== "equal")
+      isEmpty = false;
+      if (key !== "min" && key !== "max" && key !== "terms" && key !== "penalty" && key !== "equal") {
+        checkSpec(spec, section, name);
         throw unknownKey(key, CONSTRAINT_KEYS, `${section}.${name}`);
+      }
       if (value === undefined) continue;
       if (key === "terms") readTerms(edit, value, adding ? edit.newTerms : edit.changedTerms, slot, section, name);
       else if (key === "penalty") writes.push(slot, Attribute.cost, checkPenalty(value, section, name));
@@ -118,6 +126,7 @@ function readConstraints(edit: Edit, given: unknown, section: string, adding: bo
         writes.push(slot, Attribute.max, boundOf(value, Infinity));
       } else writes.push(slot, key === "min" ? Attribute.min : Attribute.max, checkBound(value, key, section, name));
     }
+    if (isEmpty) checkSpec(spec, section, name);
   }
 }
 
@@ -127,7 +136,7 @@ function readColumns(edit: Edit, columns: readonly Column[]): void {
   const byRows = new Map(columns.map(([column]) => [column, new Map<number, number>()]));
   for (let k = 0; k < newTerms.count; k++) byRows.get(newTerms.column[k])?.set(newTerms.row[k], newTerms.value[k]);
   for (const [column, name, terms] of columns) {
-    const { names, values, start, end } = entriesIn(checkTerms(terms, "add.variables", name), edit.termScratch);
+    const { names, values, start, end } = checkTerms(terms, edit.termScratch, "add.variables", name);
     for (let k = start; k < end; k++) {
       const row = constraints.slotOf(names[k]);
       if (row < 0) throw constraints.unknown(names[k], `add.variables.${name}.terms.${names[k]}`);
@@ -143,10 +152,10 @@ function readColumns(edit: Edit, columns: readonly Column[]): void {
 }
 
 function readTerms(edit: Edit, given: unknown, writes: Triplets, row: number, section: string, name: string): void {
-  const { names, values, start, end } = entriesIn(checkTerms(given, section, name), edit.termScratch);
+  const { names, values, start, end } = checkTerms(given, edit.termScratch, section, name);
   for (let k = start; k < end; k++) {
     const variable = names[k];
-    const column = edit.variables.nextSlotOf(variable);
+    const column = edit.variables.nextSlotOf(variable, edit.variables.guesses.terms);
     if (column < 0) throw edit.variables.unknown(variable, `${section}.${name}.terms.${variable}`);
     const value = checkCoefficient(values[k], section, name, variable);
     if (value !== 0 || writes === edit.changedTerms) writes.push(row, column, value);

@@ -66,9 +66,9 @@ test("a point that the steps leave short of the best is not proved", () => {
     const { ties } = solver.engine.search.simplex.primal;
     solver.solve();
     const sift = ties.siftEdges;
-    ties.siftEdges = () => {
+    ties.siftEdges = (level) => {
       ties.siftEdges = sift;
-      return sift.call(ties, false);
+      return sift.call(ties, level, false);
     };
     solver.update({ tieBreaks: [tieBreak] });
     expect(solver.solve()).toMatchObject({ x: { 0: 4 }, recoveries: 1 });

@@ -17,16 +17,26 @@ export class Level {
   count = 0;
   rows = NO_INTS;
   multipliers = NO_FLOATS;
+  /** By variable slot: one more than its place in the tie-break, or 0. */
+  places = NO_INTS;
   /** With `near`, by variable slot: 1 or -1 for the side of its target on which it counts as being, or 0 at first. */
   sides = new Int8Array(0);
 
   /** Keeps the sides, since a new list tends to be like the last. */
   begin(tieBreak: TieBreak, { variableScale }: WorkingModel): void {
     const { goal, slots, values } = tieBreak;
+    if (this.places.length === variableScale.length) this.places.fill(0);
+    else {
+      this.places = new Int32Array(variableScale.length);
+      this.sides = resized(this.sides, variableScale.length);
+    }
+    const { places } = this;
+    const isNear = goal === "near";
     let least = Infinity;
     let largest = 0;
     for (let k = 0; k < slots.length; k++) {
-      const size = (goal === "near" ? 1 : Math.abs(values[k])) * variableScale[slots[k]];
+      places[slots[k]] = k + 1;
+      const size = (isNear ? 1 : Math.abs(values[k])) * variableScale[slots[k]];
       if (size > largest) largest = size;
       if (size < least && size > 0) least = size;
     }
@@ -34,8 +44,6 @@ export class Level {
     this.scale = goal === "maximize" ? -scale : scale;
     this.tieBreak = tieBreak;
     this.ray = undefined;
-    if (goal === "near" && this.sides.length < variableScale.length)
-      this.sides = resized(this.sides, variableScale.length);
   }
 
   keepMultipliers({ index, value, count }: SparseVector): void {

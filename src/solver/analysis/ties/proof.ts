@@ -72,12 +72,11 @@ class Intervals {
 export class TieProof {
   private readonly variables = new Intervals();
   private readonly constraints = new Intervals();
-  /** The variables that are not held. */
+  /** Variables that are not among these are held, whatever their intervals say. */
   private free = NO_INTS;
   private freeCount = 0;
-  /** By slot, for the tie-break at hand: its multipliers, and one more than each variable's place in it. Otherwise zero. */
+  /** By slot: those of the tie-break at hand. */
   private multipliers = NO_FLOATS;
-  private places = NO_INTS;
 
   constructor(private readonly model: Model) {}
 
@@ -113,18 +112,14 @@ export class TieProof {
   }
 
   private beginVariables(reducedCosts: Float64Array, { variableScale }: WorkingModel, tie: number): void {
-    const { variables } = this;
     const { slotCount, min } = this.model.variables;
-    variables.copy(this.model.variables);
-    if (this.free.length < min.length) {
-      this.free = new Int32Array(min.length);
-      this.places = new Int32Array(min.length);
-    }
+    this.variables.copy(this.model.variables);
+    if (this.free.length < min.length) this.free = new Int32Array(min.length);
     const { free } = this;
     let count = 0;
     for (let slot = 0; slot < slotCount; slot++) {
-      if (Math.abs(reducedCosts[slot]) * variableScale[slot] > tie) variables.hold(slot);
-      else free[count++] = slot;
+      free[count] = slot;
+      count += Number(Math.abs(reducedCosts[slot]) * variableScale[slot] <= tie);
     }
     this.freeCount = count;
   }
@@ -154,9 +149,10 @@ export class TieProof {
 
   /** How much better the tie-break can be on the face, which then shrinks to its optima. */
   private gap(level: Level, point: Float64Array, lp: WorkingModel, tolerance: number): number {
-    const { variables, constraints, multipliers, places, free } = this;
+    const { variables, constraints, multipliers, free } = this;
     const { rows, columns } = this.model.matrix;
-    const { goal, slots, values } = level.tieBreak;
+    const { goal, values } = level.tieBreak;
+    const { places } = level;
     const unit = 1 / Math.abs(level.scale);
     let gap = 0;
     for (let k = 0; k < level.count; k++) {
@@ -169,7 +165,6 @@ export class TieProof {
       const activity = rows.dot(row, point);
       gap += constraints.settle(row, activity, activity, multiplier, multiplier, tolerance * rowUnit);
     }
-    for (let k = 0; k < slots.length; k++) places[slots[k]] = k + 1;
     let kept = 0;
     for (let k = 0; k < this.freeCount; k++) {
       const slot = free[k];
@@ -184,14 +179,14 @@ export class TieProof {
         gap += variables.settle(slot, point[slot], point[slot], slope, slope, tie);
     }
     this.freeCount = kept;
-    for (let k = 0; k < slots.length; k++) places[slots[k]] = 0;
     multipliers.fill(0);
     return gap;
   }
 
   private gainsForEver({ goal, slots, values }: TieBreak, ray: Float64Array): boolean {
     const { start, end, index, value } = this.model.matrix.rows;
-    if (goal === "near" || !ray.every((way, slot) => this.variables.isOpen(slot, way))) return false;
+    const open = this.free.subarray(0, this.freeCount).filter((j) => ray[j] !== 0 && this.variables.isOpen(j, ray[j]));
+    if (goal === "near" || open.length < ray.filter((way) => way !== 0).length) return false;
     for (let row = 0; row < this.model.constraints.slotCount; row++) {
       if (!this.constraints.isOpen(row, slopeAlong(ray, index, value, start[row], end[row]))) return false;
     }

@@ -7,7 +7,7 @@
  * `near` is piecewise linear. A target acts as a bound for the step that meets it, and a column that rests there may leave
  * either way (Fourer, "A simplex algorithm for piecewise-linear programming", 1985).
  */
-import { NO_FLOATS, NO_INTS } from "../../../linalg/arrays.js";
+import { NO_INTS } from "../../../linalg/arrays.js";
 import { SparseVector } from "../../../linalg/sparse-vector.js";
 import type { TieBreak } from "../../../model/tie-breaks.js";
 import { readEdge } from "../../simplex/readout.js";
@@ -34,9 +34,6 @@ export class TieSteps {
   /** The edges that are level so far: a column that may rise, or the complement of one that may fall. */
   private edges = NO_INTS;
   private edgeCount = 0;
-  /** By column: the slope of the level at hand just above and just below its value. Zero between two pricings. */
-  private above = NO_FLOATS;
-  private below = NO_FLOATS;
   private readonly multipliers: SparseVector;
   /** Triples of a column, the side of its target that it is on, and the bound that the target stands in for. */
   private readonly narrowed: number[] = [];
@@ -72,8 +69,7 @@ export class TieSteps {
       const level = this.levels[rank];
       if (level.ray) continue;
       this.price(level);
-      const edge = this.siftEdges(rank >= this.reached);
-      this.clearSlopes(level.tieBreak);
+      const edge = this.siftEdges(level, rank >= this.reached);
       if (edge !== undefined) return this.follow(edge, rank);
       level.keepMultipliers(this.multipliers);
     }
@@ -95,52 +91,56 @@ export class TieSteps {
   private listTiedEdges(): void {
     const { lp, side, reduced, x, imbalance } = this.vertex;
     if (this.multipliers.value.length < imbalance.value.length) this.multipliers.resize(imbalance.value.length);
-    if (this.above.length < x.length) {
-      this.above = new Float64Array(x.length);
-      this.below = new Float64Array(x.length);
-      this.edges = new Int32Array(2 * x.length);
-    }
+    if (this.edges.length < 2 * x.length) this.edges = new Int32Array(2 * x.length);
     const { edges, tolerance } = this;
     let count = 0;
     for (let column = 0, end = lp.columnCount; column < end; column++) {
-      if (side[column] === IMMOBILE || Math.abs(reduced[column]) > tolerance) continue;
+      // One branch that is seldom taken is far quicker than two that nobody can predict.
+      if ((Number(side[column] !== IMMOBILE) & Number(Math.abs(reduced[column]) <= tolerance)) === 0) continue;
       if (side[column] !== AT_MAX) edges[count++] = column;
       if (side[column] !== AT_MIN) edges[count++] = ~column;
     }
     this.edgeCount = count;
   }
 
-  /** Writes a level's slopes, and solves for the multipliers that go with those of the basic columns. */
-  private price({ tieBreak: { goal, slots, values }, scale, sides }: Level): void {
-    const { above, below, multipliers } = this;
-    const { lp, basis, x, min, max, tolerances } = this.vertex;
-    const { columnOf, variableScale } = lp;
-    const { position } = basis;
+  /** Solves for the multipliers that go with the slopes of the basic columns. */
+  private price(level: Level): void {
+    const { multipliers } = this;
+    const { lp, basis } = this.vertex;
+    const { head } = basis;
     multipliers.clear();
-    for (let k = 0; k < slots.length; k++) {
-      const slot = slots[k];
-      const column = columnOf[slot];
-      let slope = scale * variableScale[slot];
-      let isOnTarget = false;
-      if (goal === "near") {
-        const target = values[k] / variableScale[slot];
-        const isInside = min[column] < target && target < max[column];
-        isOnTarget = isInside && Math.abs(x[column] - target) <= tolerances.primal;
-        if (!isInside) sides[slot] = target <= min[column] ? 1 : -1;
-        else if (!isOnTarget || sides[slot] === 0) sides[slot] = x[column] >= target ? 1 : -1;
-        if (!isOnTarget || position[column] >= 0) slope *= sides[slot];
-      } else slope *= values[k];
-      if (position[column] < 0) {
-        above[column] = slope;
-        below[column] = isOnTarget ? -slope : slope;
-      } else if (slope !== 0) multipliers.add(position[column], slope);
+    for (let position = 0, end = lp.rowCount; position < end; position++) {
+      const slope = this.slopeOf(level, head[position], 0);
+      if (slope !== 0) multipliers.add(position, slope);
     }
     if (multipliers.count > 0) basis.factors.solveTransposed(multipliers);
   }
 
+  /** The tie-break's own slope in a column, as that moves `way`, or with 0 on the side where it is. */
+  private slopeOf(level: Level, column: number, way: number): number {
+    const { variableAt, variableScale } = this.vertex.lp;
+    const slot = variableAt[column];
+    if (slot < 0 || level.places[slot] === 0) return 0;
+    const { goal, values } = level.tieBreak;
+    const value = values[level.places[slot] - 1];
+    const factor = goal === "near" ? this.sideOf(level, column, value / variableScale[slot], way) : value;
+    return factor * level.scale * variableScale[slot];
+  }
+
+  /** On its target, a column counts as being on the side that it moves to, or else on the one that it came from. */
+  private sideOf({ sides }: Level, column: number, target: number, way: number): number {
+    const { lp, x, min, max, tolerances } = this.vertex;
+    const slot = lp.variableAt[column];
+    if (target <= min[column]) sides[slot] = 1;
+    else if (target >= max[column]) sides[slot] = -1;
+    else if (Math.abs(x[column] - target) > tolerances.primal) sides[slot] = x[column] > target ? 1 : -1;
+    else sides[slot] = way || sides[slot] || 1;
+    return sides[slot];
+  }
+
   /** Keeps the edges that are level. With `mayStep`, it returns the best of those that gain, if there is one. */
-  private siftEdges(mayStep: boolean): number | undefined {
-    const { edges, above, below, tolerance, degenerateSteps } = this;
+  private siftEdges(level: Level, mayStep: boolean): number | undefined {
+    const { edges, tolerance, degenerateSteps } = this;
     const { lp, weight } = this.vertex;
     const { columns } = lp.matrix;
     const multipliers = this.multipliers.value;
@@ -150,8 +150,8 @@ export class TieSteps {
     for (let k = 0; k < this.edgeCount; k++) {
       const edge = edges[k];
       const column = edge < 0 ? ~edge : edge;
-      const priced = columns.dot(column, multipliers);
-      const slope = edge < 0 ? priced - below[column] : above[column] - priced;
+      const way = edge < 0 ? -1 : 1;
+      const slope = way * (this.slopeOf(level, column, way) - columns.dot(column, multipliers));
       if (Math.abs(slope) <= tolerance) edges[kept++] = edge;
       else if (slope < 0 && mayStep) {
         const isCycling = degenerateSteps > MOST_DEGENERATE_STEPS;
@@ -163,12 +163,6 @@ export class TieSteps {
     }
     this.edgeCount = kept;
     return best;
-  }
-
-  private clearSlopes({ slots }: TieBreak): void {
-    const { above, below } = this;
-    const { columnOf } = this.vertex.lp;
-    for (let k = 0; k < slots.length; k++) above[columnOf[slots[k]]] = below[columnOf[slots[k]]] = 0;
   }
 
   private follow(edge: number, rank: number): Step {
@@ -196,19 +190,22 @@ export class TieSteps {
   }
 
   /** Keeps each column that can move in this step on its side of its target. */
-  private narrowToTargets({ tieBreak: { slots, values }, sides }: Level, entering: number, way: number): void {
-    const { lp, basis, x, min, max, tolerances } = this.vertex;
-    for (let k = 0; k < slots.length; k++) {
-      const slot = slots[k];
-      const column = lp.columnOf[slot];
-      if (basis.position[column] < 0 && column !== entering) continue;
-      const target = values[k] / lp.variableScale[slot];
-      if (column === entering && Math.abs(x[column] - target) <= tolerances.primal) sides[slot] = way;
-      if (!(min[column] < target && target < max[column])) continue;
-      const bounds = sides[slot] > 0 ? min : max;
-      this.narrowed.push(column, sides[slot], bounds[column]);
-      bounds[column] = target;
-    }
+  private narrowToTargets(level: Level, entering: number, way: number): void {
+    const { lp, basis } = this.vertex;
+    for (let position = 0; position < lp.rowCount; position++) this.narrow(level, basis.head[position], 0);
+    this.narrow(level, entering, way);
+  }
+
+  private narrow(level: Level, column: number, way: number): void {
+    const { lp, min, max } = this.vertex;
+    const slot = lp.variableAt[column];
+    if (slot < 0 || level.places[slot] === 0) return;
+    const target = level.tieBreak.values[level.places[slot] - 1] / lp.variableScale[slot];
+    if (!(min[column] < target && target < max[column])) return;
+    const side = this.sideOf(level, column, target, way);
+    const bounds = side > 0 ? min : max;
+    this.narrowed.push(column, side, bounds[column]);
+    bounds[column] = target;
   }
 
   private restoreBounds(): void {
