@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readModel } from "../../src/files/read-model.js";
@@ -10,13 +11,16 @@ test.each([
   ["pulp.lp", 123],
   ["pulp.mps", 123],
   ["glpk.lp", 30],
-  ["glpk-fixed.mps", -1],
-  ["glpk-free.mps", -1],
-])("%s, as that program wrote it, has the optimum %d", async (name, optimum) => {
+  ["glpk-fixed.mps", -1, "GLPK writes no sense"],
+  ["glpk-free.mps", -1, "GLPK writes no sense"],
+])("%s, as that program wrote it, has the optimum %d", async (name, optimum, ...expected) => {
   const warnings = [];
   const options = { relax: true, onWarning: (text) => warnings.push(text) };
   const model = await readModel(join(root, "test/files/fixtures", name), options);
-  expect([highsAnswer(model), warnings]).toEqual([expect.closeTo(optimum, 9), []]);
+  expect([highsAnswer(model), warnings]).toEqual([
+    expect.closeTo(optimum, 9),
+    expected.map((text) => expect.stringContaining(text)),
+  ]);
 });
 
 /** One model in other programs' manners: the most of 3x + 2y + 5 with 1 ≤ x + y ≤ 4 and x ≤ 3. */
@@ -110,4 +114,41 @@ ENDATA
 test.each(Object.entries(MANNERS))("a model in the manner of %s has its optimum", async (_, text) => {
   const { model, warnings } = await read(text);
   expect([highsAnswer(model), warnings]).toEqual([16, []]);
+});
+
+test("a sense added to GLPK's MPS is believed", async () => {
+  const text = readFileSync(join(root, "test/files/fixtures/glpk-free.mps"), "utf8");
+  const { model, warnings } = await read(text.replace("ROWS\n", "OBJSENSE MAX\nROWS\n"), { relax: true });
+  expect([model.sense, warnings]).toEqual(["max", []]);
+});
+
+const GUROBI = "\\ Model farm\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n";
+
+test.each([
+  ["Maximize\n 2 oats + 7 oats\nSubject To\n R0: oats <= 3\nEnd", ':4: "oats" stands twice in the objective'],
+  ["Maximize\n 2 oats\nSubject To\n R0: oats + 3 oats <= 3\nEnd", ':6: "oats" stands twice in this row'],
+  ["Maximize\n 2 oats\nSubject To\nBounds\n oats <= 3\n oats <= 5\nEnd", ':8: "oats" stands twice among the bounds'],
+])("two variables that Gurobi wrote under one name are not merged (%#)", async (text, message) => {
+  await expect(read(GUROBI + text)).rejects.toThrow(message);
+  expect((await read(`\\ File written by HiGHS\n\n${text}`)).warnings).toEqual([expect.stringContaining(message)]);
+  expect((await read(text)).warnings).toEqual([]);
+});
+
+test("an index may hold spaces in a file from SCIP or Gurobi", async () => {
+  const text = `Minimize
+ Obj: +2 go('Le Mans', 1) +3 go[New York]
+Subject to
+ meet(a, b): +1 go('Le Mans', 1) +1 go[New York] >= +5
+Bounds
+ 0 <= go('Le Mans', 1) <= 4
+End`;
+  for (const header of ["\\ SCIP STATISTICS\n", GUROBI]) {
+    const { model, warnings } = await read(header + text);
+    expect([Object.keys(model.variables), Object.keys(model.constraints), highsAnswer(model), warnings]).toEqual([
+      ["go('Le Mans', 1)", "go[New York]"],
+      ["meet(a, b)"],
+      11,
+      [],
+    ]);
+  }
 });

@@ -47,21 +47,24 @@ export function endsWord(kind: number): boolean {
 const LONGEST_INDEX = 255;
 const [POINT, LOWER_E, UNDERSCORE] = Array.from(".e_", (character) => character.charCodeAt(0));
 
-/** The end of the name that begins at `start`. Brackets that close within the word hold an index, as in `flow[1,-2]`. */
-export function nameEnd(text: string, start: number): number {
+/**
+ * The end of the name that begins at `start`. Brackets that close within the word hold an index, as in `flow[1,-2]`.
+ * With `spacedIndices`, so do those that close within the line, as in `ship(0, 1)`.
+ */
+export function nameEnd(text: string, start: number, spacedIndices = false): number {
   for (let at = start; ; at++) {
     const kind = CLASSES[text.charCodeAt(at)];
     if (kind <= Class.digit) continue;
-    const closer = kind === Class.opener ? closerOf(text, at) : -1;
+    const closer = kind === Class.opener ? closerOf(text, at, spacedIndices && at > start) : -1;
     if (closer < 0) return at;
     at = closer;
   }
 }
 
-function closerOf(text: string, opener: number): number {
+function closerOf(text: string, opener: number, mayHoldSpaces: boolean): number {
   for (let at = opener, depth = 0; at < opener + LONGEST_INDEX; at++) {
     const kind = CLASSES[text.charCodeAt(at)];
-    if (endsWord(kind)) break;
+    if (endsWord(kind) && !(mayHoldSpaces && kind === Class.space)) break;
     if (kind === Class.opener) depth++;
     else if (kind === Class.closer && --depth === 0) return at;
   }

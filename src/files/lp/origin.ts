@@ -7,6 +7,7 @@
  */
 export type Origin = "any-name" | "legal-name" | "named" | "unknown";
 
+const GUROBI = /^\\ (LP format - for model browsing|Signature: 0x)/;
 const ANY_NAME = /^\\ (LP format - for model browsing|File written by HiGHS|SCIP STATISTICS|Signature: 0x)/;
 /** GLPK, PuLP and Pyomo; CPLEX, Xpress, Cbc and lptrack; OR-Tools. */
 const LEGAL_NAME =
@@ -17,6 +18,10 @@ export function originOf(comments: readonly string[]): Origin {
   if (header.some((comment) => ANY_NAME.test(comment))) return "any-name";
   if (header.some((comment) => LEGAL_NAME.test(comment))) return "legal-name";
   return /^\\ Model \S+$/.test(header[0] ?? "") ? "named" : "unknown";
+}
+
+export function isFromGurobi(comments: readonly string[]): boolean {
+  return comments.slice(0, 5).some((comment) => GUROBI.test(comment));
 }
 
 export function mayBeTyped(origin: Origin): boolean {

@@ -6,8 +6,9 @@ import type { ReadOptions } from "../options.js";
 import { resolveCompounds } from "./compounds.js";
 import { Expressions } from "./expressions.js";
 import { type Keyword, keywordAhead, type Section } from "./keywords.js";
-import { listedVariables, mayBeTyped, type Origin, originOf, otherLanguage } from "./origin.js";
+import { isFromGurobi, listedVariables, mayBeTyped, type Origin, originOf, otherLanguage } from "./origin.js";
 import { Scanner } from "./scanner.js";
+import { SharedNames } from "./shared-names.js";
 import { Statements } from "./statements.js";
 import { Kind, type Tokens } from "./tokens.js";
 
@@ -34,7 +35,7 @@ function readLp(text: string, file: string, options: ReadOptions, variables?: Se
   const origin = variables ? "legal-name" : originOf(comments);
   if (variables) model.warn("listed", "each word of the objective is read as one name, as lptrack 0.1 wrote them", 1);
   resolveCompounds(tokens, compounds, origin, model);
-  new LpReader(tokens, model, origin).read();
+  new LpReader(tokens, model, origin, new SharedNames(model, origin, isFromGurobi(comments))).read();
   for (const comment of comments) {
     model.name ??= NAME_COMMENT.exec(comment)?.[1].trim();
     const constant = parseNumber(CONSTANT_COMMENT.exec(comment)?.[1] ?? "0");
@@ -52,9 +53,10 @@ class LpReader {
     private readonly tokens: Tokens,
     private readonly model: ModelBuilder,
     private readonly origin: Origin,
+    private readonly sharedNames: SharedNames,
   ) {
     this.expressions = new Expressions(tokens, model);
-    this.statements = new Statements(tokens, model, this.expressions, origin);
+    this.statements = new Statements(tokens, model, this.expressions, origin, sharedNames);
   }
 
   read(): void {
@@ -88,6 +90,7 @@ class LpReader {
     else if (tokens.kind() === Kind.name && tokens.text(1) === "=" && !keywordAhead(tokens)) tokens.cursor += 2;
     const { columns, values, constant } = this.expressions.read("keyword");
     if (!Number.isFinite(constant)) throw model.fault("the objective's constant is not finite", "bad-value");
+    this.sharedNames.checkSum(columns, "the objective");
     model.offset = constant + 0;
     for (const [k, column] of columns.entries()) model.addCost(column, values[k]);
   }

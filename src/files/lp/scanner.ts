@@ -1,4 +1,5 @@
 import { CLASSES, Class, endsWord, nameEnd, numberEnd } from "./characters.js";
+import { originOf } from "./origin.js";
 import { Kind, Tokens } from "./tokens.js";
 
 /** A word that falls into the tokens `from` up to `to`, such as `3x-y` or `north-east`. It may be one name after all. */
@@ -22,6 +23,8 @@ export class Scanner {
   readonly comments: string[] = [];
   private readonly text: string;
   private line = 1;
+  /** Whether the comments before the first token show a program that writes names as they were given. */
+  private spacedIndices = false;
 
   /** A word among the `knownNames` is one name, whatever it holds. */
   constructor(
@@ -46,6 +49,7 @@ export class Scanner {
         startsLine = true;
       } else if (kind === Class.comment) at = this.comment(at);
       else {
+        if (tokens.count === 0) this.spacedIndices = originOf(this.comments) === "any-name";
         at = this.knownName(at) ?? this.word(at, startsLine);
         startsLine = false;
       }
@@ -118,7 +122,9 @@ export class Scanner {
     const kind = CLASSES[text.charCodeAt(start)];
     if (kind <= Class.digit) {
       const end = numberEnd(text, start);
-      return end > start ? this.push(Kind.number, start, end) : this.push(Kind.name, start, nameEnd(text, start));
+      return end > start
+        ? this.push(Kind.number, start, end)
+        : this.push(Kind.name, start, nameEnd(text, start, this.spacedIndices));
     }
     if (text[start + 1] === ">" || text[start + 2] === ">") {
       ARROW.lastIndex = start;

@@ -6,6 +6,7 @@ import { GREATER, LESS } from "./characters.js";
 import type { Expression, Expressions } from "./expressions.js";
 import { keywordAhead, type Section } from "./keywords.js";
 import { mayBeTyped, type Origin } from "./origin.js";
+import type { SharedNames } from "./shared-names.js";
 import { checkExponents, checkSuspects, type Side } from "./suspects.js";
 import { Kind, type Tokens } from "./tokens.js";
 
@@ -27,6 +28,7 @@ export class Statements {
     private readonly model: ModelBuilder,
     private readonly expressions: Expressions,
     private readonly origin: Origin,
+    private readonly sharedNames: SharedNames,
   ) {}
 
   /** `first` says that the statement comes straight after its heading. */
@@ -38,6 +40,7 @@ export class Statements {
     else if (section !== "integer" && section !== "binary") throw model.unsupported(section);
     else {
       const column = this.variable();
+      this.sharedNames.checkListed(column, "integers");
       model.relaxInteger(column.name, section);
       if (section === "binary") this.binaries.add(column);
     }
@@ -91,6 +94,7 @@ export class Statements {
       this.sides.push({ expression: right, isRight: true, ...common }, { expression: left, isRight: false, ...common });
     }
     const terms = leftIsConstant ? right : right.columns.length === 0 ? left : subtracted(left, right);
+    this.sharedNames.checkSum(terms.columns, "this row");
     this.rows.push({ label, spec: model.constraint(label ?? "the constraint", terms, bounds.min, bounds.max) });
   }
 
@@ -151,6 +155,7 @@ export class Statements {
     if (!before && /^nan$/i.test(tokens.text()) && tokens.kind(2) === Kind.name)
       throw expressions.unexpected("a number");
     const column = this.variable();
+    this.sharedNames.checkListed(column, "bounds");
     if (before) limit(column, MIRRORED[before.comparison], before.value);
     if (!before && tokens.kind() === Kind.name && /^free$/i.test(tokens.text())) {
       tokens.cursor++;

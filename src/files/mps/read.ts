@@ -38,6 +38,9 @@ const NOT_LINEAR = new Map([
 export const HEADINGS = ["NAME", ...SECTIONS.keys(), ...NOT_LINEAR.keys(), "ENDATA"];
 const HEADINGS_WITH_VALUE = ["NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"];
 const PULP_SENSE = /^\*\s*SENSE\s*:\s*(max|min)/i;
+const GLPK_HEADER = /^\* Problem:.*\n\* Class: +(LP|MIP)\n\* Rows: /;
+const NO_SENSE =
+  "GLPK writes no sense into MPS, so this is minimised; to maximise, add the line OBJSENSE MAX under NAME, or export LP";
 
 /** Reads free MPS or, failing that, fixed MPS. If neither will do, the fault is that of the one that came further. */
 export function parseMps(text: string, file: string, options: ReadOptions): ModelMessage {
@@ -78,6 +81,7 @@ function parseWith(layout: Layout, lines: readonly string[], model: ModelBuilder
     const heading = headingOf(line, fields, records.begun);
     if (heading === "ENDATA") {
       checkTail(lines, model);
+      if (!records.hasSense && GLPK_HEADER.test(lines.slice(0, 7).join("\n"))) model.warn("sense", NO_SENSE, 1);
       return records.finish();
     }
     if (heading) {

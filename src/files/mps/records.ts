@@ -20,6 +20,8 @@ const BOUNDS_WITHOUT_VALUE = ["FR", "MI", "PL", "BV"];
 export class MpsRecords {
   private readonly rows = new Map<string, DeclaredRow>();
   private objective: string | undefined;
+  /** Whether the file has said to minimise or to maximise. */
+  hasSense = false;
   private insideIntegerMarkers = false;
   /** The column of the last entry, and whether it had entries before another column's. */
   private column: Column | undefined;
@@ -40,6 +42,7 @@ export class MpsRecords {
   sense(fields: string[]): void {
     const word = fields.join(" ");
     if (!/^(max|min)(imi[sz]e|imum)?$/i.test(word)) throw this.model.fault(`expected MAX or MIN, got ${quote(word)}`);
+    this.hasSense = true;
     this.model.sense = /^max/i.test(word) ? "max" : "min";
   }
 
