@@ -28,7 +28,7 @@ export interface FormatFlags {
   json?: boolean;
 }
 
-export type InputFlags = Omit<ScenarioOptions, "onWarning">;
+export type InputFlags = Omit<ScenarioOptions, "onWarning" | "columns"> & { column?: string[] };
 
 /** `--budget`, `--method`, `--network`, `--image-radius` and `--image-density`. */
 export function addSolverOptions(command: Command, defaultBudget = Infinity): Command {
@@ -47,10 +47,16 @@ export function addModelOptions(command: Command): Command {
     .option("--encoding <name>", "the code page of files that are not Unicode, such as windows-1251");
 }
 
-/** The model's options, and `--updates` with `--sheet`, `--decimal` and `--date-order`. */
+/** The model's options, and `--updates` with those that say how to read its table. */
 export function addScenarioOptions(command: Command): Command {
   return addModelOptions(command)
     .option("--updates <table>", "a CSV or .xlsx file of updates to follow the model")
+    .option(
+      "--column <heading=meaning>",
+      'what a column sets, as in "Price=buy.cost*0.001", or "Start=t" for the time; repeat it for each column to read',
+      (flag, earlier: string[] = []) => [...earlier, flag],
+    )
+    .option("--time-zone <name>", "the zone of the table's times, such as Europe/Berlin (default: UTC)")
     .option("--sheet <name>", "the workbook's sheet (default: the first with a header)")
     .addOption(new Option("--decimal <mark>", "the table's decimal mark, if in doubt").choices(["point", "comma"]))
     .addOption(
@@ -104,8 +110,12 @@ export async function solverOptionsOf(flags: SolverFlags): Promise<SolverOptions
 }
 
 /** What `readModel` and `readScenario` take, with warnings going to standard error. */
-export function readOptionsOf({ relax, encoding, updates, sheet, decimal, dateOrder }: InputFlags): ScenarioOptions {
-  return { relax, encoding, updates, sheet, decimal, dateOrder, onWarning: warn };
+export function readOptionsOf(flags: InputFlags): ScenarioOptions {
+  const { relax, encoding, updates, sheet, decimal, dateOrder, column: columns, timeZone } = flags;
+  if (updates === undefined && (columns ?? timeZone) !== undefined) {
+    throw new InputError("bad-value", "it goes with --updates", columns ? "--column" : "--time-zone");
+  }
+  return { relax, encoding, updates, sheet, decimal, dateOrder, columns, timeZone, onWarning: warn };
 }
 
 export function imageOptionsOf({ imageRadius, imageDensity }: SolverFlags): { radius?: number; density?: number } {

@@ -18,4 +18,8 @@ export interface ScenarioOptions extends ReadOptions {
   decimal?: "point" | "comma";
   /** Settles whether `01/02/2024` in the CSV file is in February or in January. */
   dateOrder?: "dmy" | "mdy";
+  /** What the table's columns mean, each as `HEADING=NAME.cost*0.001` or `HEADING=t`. Others are then left out. */
+  columns?: readonly string[];
+  /** The zone of the table's times that have no offset, such as `Europe/Berlin`. By default, UTC. */
+  timeZone?: string;
 }

@@ -126,7 +126,7 @@ test.each([
   ["range.rhs\n1", '"range" has two bounds; write "range.min" or "range.max"'],
   ["t,most.cost\n1,2", '"most" is a constraint'],
   ["most.rhs,most.max\n1,2", 'columns "most.rhs" and "most.max" set the same number'],
-  ["t,x.cost\n1,2\n\n2,n/a", ':4: column "x.cost": expected a number, got "n/a"'],
+  ["t,x.cost\n1,2\n\n2,high", ':4: column "x.cost": expected a number, got "high"'],
   ["t,x.cost\n1,5%", /:2: .*per cent/],
   ["t,x.cost\n1,1e999", ":2: column"],
   ["t,x.min\n1,inf", /:2: .*only a min can be -inf/],

@@ -11,8 +11,8 @@ function cellXml(value, address) {
   return `<c r="${address}"${value.days === undefined ? "" : ' s="1"'}><v>${value.days ?? value}</v></c>`;
 }
 
-/** The bytes of a small `.xlsx` file, from rows of cells by the name of their sheet. */
-export function workbook(sheets) {
+/** The bytes of a small `.xlsx` file, from rows of cells by the name of their sheet. `edit` may rewrite a part. */
+export function workbook(sheets, edit = (_name, xml) => xml) {
   const names = Object.keys(sheets);
   const each = (make) => names.map((name, k) => make(name, k + 1)).join("");
   const rowXml = (cells, k) =>
@@ -26,5 +26,7 @@ export function workbook(sheets) {
     parts[`xl/worksheets/sheet${k + 1}.xml`] =
       `<worksheet ${MAIN}><sheetData>${sheets[name].map(rowXml).join("")}</sheetData></worksheet>`;
   });
-  return Buffer.from(zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)]))));
+  return Buffer.from(
+    zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(edit(name, xml))]))),
+  );
 }

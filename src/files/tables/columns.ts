@@ -13,6 +13,8 @@ export interface Target {
   part: Part;
   name: string;
   keys: Key[];
+  /** From the table's unit to the model's. */
+  scale?(value: number): number;
 }
 
 const PARTS_BY_ATTRIBUTE = new Map<string, Part[]>([
@@ -24,7 +26,14 @@ const PARTS_BY_ATTRIBUTE = new Map<string, Part[]>([
 ]);
 const ATTRIBUTES = [...PARTS_BY_ATTRIBUTE.keys()];
 const NAME_FORMS = "NAME.cost, NAME.min, NAME.max, NAME.rhs or NAME.penalty";
-export const FORMS = `columns are t, ${NAME_FORMS}; or time, name and value`;
+const COLUMN_HINT = 'say what it sets with --column "HEADING=NAME.cost"';
+export const FORMS = `columns are t, ${NAME_FORMS}; or time, name and value. Under another heading, ${COLUMN_HINT}`;
+
+/** Adds the way out to the refusal of a heading that names nothing, unless it seems to be merely misspelt. */
+export function withColumnHint(error: unknown): unknown {
+  if (!(error instanceof InputError) || error.code === "ambiguous" || error.reason.endsWith("?")) return error;
+  return new InputError(error.code, `${error.reason}; or ${COLUMN_HINT}`);
+}
 
 export function isTime(heading: string): boolean {
   return /^(t|time|date|(date|time)[ _]?(time|stamp))([ _]?[([]?(utc|ms)[)\]]?)?$/i.test(heading);

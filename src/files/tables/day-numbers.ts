@@ -1,5 +1,10 @@
 /** A spreadsheet's date that has lost its format counts days, with the time of day as a fraction. */
-import { DAY_MS, type Moment, SPREADSHEET_EPOCH } from "./times.js";
+import type { Moment } from "./times.js";
+import { DAY_MS } from "./zones.js";
+
+/** Day 0 of each of a spreadsheet's two calendars. */
+export const EPOCH_1900 = Date.UTC(1899, 11, 30);
+export const EPOCH_1904 = Date.UTC(1904, 0, 1);
 
 const LONGEST_STEP_DAYS = 31;
 
@@ -25,7 +30,7 @@ export class DayNumbers {
   }
 }
 
-export function momentOfDays(value: number): Moment {
+export function momentOfDays(value: number, epoch = EPOCH_1900): Moment {
   const days = Math.floor(value);
-  return { day: SPREADSHEET_EPOCH + days * DAY_MS, clock: Math.round((value - days) * DAY_MS) };
+  return { day: epoch + days * DAY_MS, clock: Math.round((value - days) * DAY_MS) };
 }

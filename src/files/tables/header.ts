@@ -2,7 +2,7 @@
 import type { Model } from "../../model/model.js";
 import { FileError, quote } from "../file-error.js";
 import { FORMS, isAttribute, isTime, looksLikeHeading, namesTarget } from "./columns.js";
-import { isNumber } from "./numbers.js";
+import { isGap, isNumber } from "./numbers.js";
 import { filledCells, type TableRow } from "./rows.js";
 import { isDateOrTime } from "./times.js";
 
@@ -12,6 +12,8 @@ export interface Heading {
   nameColumn?: number;
   /** The rows under the header that had to be read to find it. */
   rows: TableRow[];
+  /** Whether the search gave up, and took the likeliest row. */
+  isGuess?: true;
 }
 
 const NAME_WORD =
@@ -21,8 +23,17 @@ export function isValueWord(heading: string): boolean {
   return /^(value|val|values|reading|amount|new value)$/i.test(heading);
 }
 
-export class HeaderFinder {
-  static readonly MOST_TITLE_ROWS = 100;
+export const MOST_TITLE_ROWS = 100;
+
+export interface HeaderSearch {
+  /** Takes the next row, as each possible delimiter would split it, and returns the heading as soon as it is known. */
+  next(readings: TableRow[]): Heading | undefined;
+  /** For a table that has ended first: the likeliest heading, or a refusal. */
+  end(): Heading;
+}
+
+/** Finds a header by the model's own names in it or under it. */
+export class HeaderFinder implements HeaderSearch {
   /** The rows so far, each as every possible delimiter would split it. */
   private readonly seen: TableRow[][] = [];
 
@@ -31,7 +42,6 @@ export class HeaderFinder {
     private readonly model: Model,
   ) {}
 
-  /** Takes the next row, and returns the heading as soon as it is known. */
   next(readings: TableRow[]): Heading | undefined {
     if (!readings.some((row) => filledCells(row).length > 0)) return undefined;
     this.seen.push(readings);
@@ -39,7 +49,7 @@ export class HeaderFinder {
       const long = this.longHeading(reading);
       if (long) return long;
     }
-    return this.wideHeading() ?? (this.seen.length >= HeaderFinder.MOST_TITLE_ROWS ? this.end() : undefined);
+    return this.wideHeading() ?? (this.seen.length >= MOST_TITLE_ROWS ? { ...this.end(), isGuess: true } : undefined);
   }
 
   /** No row is clearly a header. The likeliest is returned all the same, so that its reader says what is wrong with it. */
@@ -79,7 +89,7 @@ export class HeaderFinder {
     const named = place < 0 ? -1 : nameColumnOf(rows[place]);
     const targets = cells.filter(looksLikeHeading);
     const isUnderHeader = named >= 0 && targets.length <= 1 && this.isNameIn(rows[last], named, rows[place]);
-    if (!isUnderHeader && !(targets.length === 1 && cells.some(isDatum))) {
+    if (!isUnderHeader && !(targets.length === 1 && cells.some((cell) => isDatum(cell) || isGap(cell)))) {
       const hasPairs =
         targets.length > 1 && cells.every((cell, k) => !looksLikeHeading(cell) || isDatum(cells[k + 1] ?? ""));
       if (!hasPairs) return undefined;
@@ -141,7 +151,7 @@ function nameColumnOf({ cells }: TableRow): number {
     : -1;
 }
 
-function isDatum(cell: string): boolean {
+export function isDatum(cell: string): boolean {
   return isNumber(cell) || isDateOrTime(cell);
 }
 

@@ -10,6 +10,12 @@ const PATTERNS = {
   comma: /^[+-]?(?=,?\d)(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,\d*)?(?:e[+-]?\d+)?$/i,
 };
 const INFINITY = /^[+-]?(inf|infinity|∞)$/i;
+/** What downloads and data frames put where a reading is missing. */
+const GAP = /^([-–—]{1,3}|n\/[ae]|n\.a\.|na|nan|null|none|unavailable|unknown|k\. ?a\.)$/i;
+
+export function isGap(cell: string): boolean {
+  return GAP.test(cell);
+}
 
 export function isNumber(cell: string): boolean {
   const text = tidy(cell);

@@ -1,5 +1,10 @@
 /** `08:00-09:00` is a period, or a time with its offset from UTC. With seconds or ISO's `T`, it is always the latter. */
 const PERIOD = /(?<=^|\s)(\d\d?:\d\d)(\s*[-–]\s*)(\d\d?:\d\d)$/;
+/** Periods that cannot be anything else: from a time to a time, from a date to a date, and from an hour to the next. */
+const TIME_TO_TIME = /^(.*?\d:\d\d.*?)(?:\s+(?:[-–—]|to|bis)\s+|\s*[-–/]\s*(?=\d+[-./]\d+[-./]\d))(.*\d:\d\d.*)$/;
+const DATE_TO_DATE = /^(\d+[-./]\d+[-./]\d+)\s+[-–—]\s+\d+[-./]\d+[-./]\d+$/;
+const HOUR_TO_HOUR = /(?<=^|\s)(\d\d?)\s+[-–]\s+\d\d?$/;
+const LAST_ZONE = /\s\(?[A-Z]{3,4}\)?$/;
 const WESTERNMOST_OFFSET = 12 * 60;
 
 /** In minutes. */
@@ -12,6 +17,13 @@ interface Period {
 /** The cell without the end of its period. */
 export function startOf(cell: string): string {
   return cell.replace(PERIOD, "$1");
+}
+
+/** The start of a cell that can only be a period, in the zone that its end may name for both. Any other as it is. */
+export function startOfPlainPeriod(cell: string): string {
+  const [, start, end] = TIME_TO_TIME.exec(cell) ?? [];
+  if (start === undefined) return cell.replace(DATE_TO_DATE, "$1").replace(HOUR_TO_HOUR, "$1:00");
+  return /(^|[\sT])[\d:]+$/.test(start) ? start + (LAST_ZONE.exec(end)?.[0] ?? "") : start;
 }
 
 /** Tells periods from offsets, by the cells of a whole table. */

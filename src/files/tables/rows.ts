@@ -9,6 +9,8 @@ export interface TableRow {
   delimiter?: string;
   /** By column, the cells that a workbook holds as numbers. Their decimal mark is not in doubt. */
   numbers?: (number | undefined)[];
+  /** Day 0 of its workbook's calendar. */
+  epoch?: number;
 }
 
 /** In order of preference. A table of one column is taken to have the first, so that a decimal comma stays whole. */

@@ -1,10 +1,20 @@
 import type { UpdateMessage } from "../../model/messages.js";
 import type { Key, Target } from "./columns.js";
+import type { Time } from "./time-columns.js";
 
 /** One number of the model. `null` is no bound, or no penalty. */
 export interface Setting {
   target: Target;
   value: number | null;
+}
+
+/** What one row of a table says. */
+export interface Reading {
+  time: Time | undefined;
+  line: number;
+  /** The same for rows that are about the same numbers: all rows of a wide table, and one name's in a long one. */
+  series: string;
+  settings: Setting[];
 }
 
 type Spec = Partial<Record<Key, number | null>>;

@@ -1,42 +1,54 @@
+import { stat } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Model } from "../../model/model.js";
 import type { ScenarioEntry } from "../json/messages.js";
 import type { ScenarioOptions } from "../options.js";
-import { nameOf, prepend, readBytes, type Source } from "../text/bytes.js";
+import { nameOf, prepend, readBytes } from "../text/bytes.js";
 import { linesOf } from "../text/lines.js";
-import { HeaderFinder, type Heading } from "./header.js";
+import { ChosenColumns } from "./chosen-columns.js";
+import { headerSearchFor } from "./chosen-header.js";
+import type { Heading } from "./header.js";
 import { filledCells, RowSplitter, type TableRow } from "./rows.js";
+import { type TableOptions, TableSource } from "./source.js";
 import { Table } from "./table.js";
+import { TimeZone } from "./zones.js";
 
 /** On standard input, a pause this long ends the rows of one time. */
 const PAUSE_MS = 50;
 const ZIP_SIGNATURE = "504b0304";
 
-/** The rows of a table, in text or in a workbook, as updates of `model`. Those of text come as they arrive. */
+/** The rows of a table, in text or in a workbook, as updates of `model`. Those of a pipe come as they arrive. */
 export async function* readCsvUpdates(
-  source: Source,
+  source: string,
   model: Model,
-  options: ScenarioOptions,
+  given: ScenarioOptions,
 ): AsyncGenerator<ScenarioEntry> {
+  const chosen = given.columns?.length ? new ChosenColumns(given.columns, model) : undefined;
+  const zone = given.timeZone === undefined ? undefined : new TimeZone(given.timeZone);
+  const options: TableOptions = { ...given, model, chosen, zone };
   const file = nameOf(source);
   const bytes = readBytes(source);
   const head: Buffer = (await bytes.next()).value ?? Buffer.alloc(0);
   const chunks = prepend(head, bytes);
   if (head.toString("hex", 0, 4) === ZIP_SIGNATURE) {
     const { readWorkbookUpdates } = await import("./workbook.js");
-    yield* await readWorkbookUpdates(Buffer.concat(await Readable.from(chunks).toArray()), file, model, options);
+    yield* readWorkbookUpdates(Buffer.concat(await Readable.from(chunks).toArray()), file, options);
     return;
   }
 
   const isLive = source === "-";
+  const arrival = isLive ? "live" : (await stat(source)).isFile() ? "file" : "pipe";
   const splitter = new RowSplitter(file);
-  const finder = new HeaderFinder(file, model);
+  const finder = headerSearchFor(file, options);
   const begin = (heading: Heading) => {
     splitter.delimiters = [heading.header.delimiter as string];
-    return new Table(file, heading, model, options, isLive);
+    return new Table(new TableSource(file, options), heading, arrival);
   };
-  const expectedNames = [...model.variables.names, ...model.constraints.names];
+  const expectedNames = chosen?.all.map(({ heading }) => heading) ?? [
+    ...model.variables.names,
+    ...model.constraints.names,
+  ];
   const batches = linesOf(chunks, file, { ...options, expectedNames });
   let table: Table | undefined;
   for await (const lines of isLive ? withPauses(batches) : batches) {
