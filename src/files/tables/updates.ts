@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Model } from "../../model/model.js";
 import type { ScenarioEntry } from "../json/messages.js";
 import type { ScenarioOptions } from "../options.js";
-import { nameOf, prepend, readBytes } from "../text/bytes.js";
+import { nameOf, prepend, readBytes, type Source } from "../text/bytes.js";
 import { linesOf } from "../text/lines.js";
 import { ChosenColumns } from "./chosen-columns.js";
 import { headerSearchFor } from "./chosen-header.js";
@@ -20,7 +20,7 @@ const ZIP_SIGNATURE = "504b0304";
 
 /** The rows of a table, in text or in a workbook, as updates of `model`. Those of a pipe come as they arrive. */
 export async function* readCsvUpdates(
-  source: string,
+  source: Source,
   model: Model,
   given: ScenarioOptions,
 ): AsyncGenerator<ScenarioEntry> {
@@ -38,7 +38,7 @@ export async function* readCsvUpdates(
   }
 
   const isLive = source === "-";
-  const arrival = isLive ? "live" : (await stat(source)).isFile() ? "file" : "pipe";
+  const arrival = isLive ? "live" : typeof source === "string" && (await stat(source)).isFile() ? "file" : "pipe";
   const splitter = new RowSplitter(file);
   const finder = headerSearchFor(file, options);
   const begin = (heading: Heading) => {
