@@ -69,14 +69,12 @@ async function* readMessages(source: Source, options: ScenarioOptions): AsyncGen
   const file = nameOf(source);
   const whole = { file, line: 0 };
   const batches = linesOf(readBytes(source), file, options);
-  const lines: string[] = [];
-  let length = 0;
+  let text = "";
   const keep = (batch: string[]) => {
-    for (const line of batch) {
-      lines.push(line);
-      length += line.length + 1;
-    }
-    checkLength(length, whole, options);
+    if (batch.length === 0) return;
+    const piece = batch.join("\n");
+    checkLength(text.length + piece.length + 1, whole, options);
+    text += `${piece}\n`;
   };
   try {
     let batch: string[] = [];
@@ -86,19 +84,19 @@ async function* readMessages(source: Source, options: ScenarioOptions): AsyncGen
       if (next.done) throw notAModel("", file);
       batch = next.value;
     }
-    const head = lines.concat(batch).join("\n");
+    const head = text + batch.join("\n");
     const format = formatOfText(head, file);
     if (!format) throw notAModel(head, file);
     if (format === "json") {
       const messages = new JsonMessages(file, options);
-      for await (const texts of prepend(lines.concat(batch), batches)) {
-        for (const text of texts) for (const entry of messages.read(text)) yield entry;
+      for await (const texts of prepend(head.split("\n"), batches)) {
+        for (const line of texts) for (const entry of messages.read(line)) yield entry;
       }
       yield* messages.end();
       if (messages.count === 0) throw new FileError(whole, "bad-format", "there is no message in the file");
     } else {
       for await (const texts of prepend(batch, batches)) keep(texts);
-      yield { message: (format === "mps" ? parseMps : parseLp)(`${lines.join("\n")}\n`, file, options), file, line: 1 };
+      yield { message: (format === "mps" ? parseMps : parseLp)(text, file, options), file, line: 1 };
     }
   } finally {
     await batches.return(undefined);

@@ -18,6 +18,8 @@ export class Column {
   max: number | undefined = undefined;
   /** In how many terms it stands. */
   uses = 0;
+  /** The terms to which it was last added. */
+  lastAddedTo: object | undefined = undefined;
 
   constructor(
     readonly name: string,
@@ -78,8 +80,10 @@ export class ModelBuilder {
     this.checkBounds(name, min, max);
     const terms = byName<number>();
     for (let k = 0; k < columns.length; k++) {
-      const variable = columns[k].name;
-      const sum = values[k] + (terms[variable] ?? 0);
+      const column = columns[k];
+      const variable = column.name;
+      const sum = column.lastAddedTo === terms ? values[k] + (terms[variable] ?? 0) : values[k];
+      column.lastAddedTo = terms;
       this.checkCoefficient(variable, sum);
       if (sum === 0) delete terms[variable];
       else terms[variable] = sum;

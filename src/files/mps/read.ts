@@ -44,13 +44,11 @@ const NO_SENSE =
 
 /** Reads free MPS or, failing that, fixed MPS. If neither will do, the fault is that of the one that came further. */
 export function parseMps(text: string, file: string, options: ReadOptions): ModelMessage {
-  const lines = text.split("\n");
-  if (lines.at(-1) === "") lines.pop();
-  const comments = lines.filter((line) => line[0] === "*");
+  const comments = commentsIn(text);
   const faults: FileError[] = [];
   for (const layout of [freeLayout, fixedLayout]) {
     try {
-      return parseWith(layout, lines, new ModelBuilder(file, options, comments));
+      return parseWith(layout, text, new ModelBuilder(file, options, comments));
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
       faults.push(error);
@@ -59,11 +57,29 @@ export function parseMps(text: string, file: string, options: ReadOptions): Mode
   throw faults[1].line > faults[0].line ? faults[1] : faults[0];
 }
 
-function parseWith(layout: Layout, lines: readonly string[], model: ModelBuilder): ModelMessage {
+function commentsIn(text: string): string[] {
+  const comments: string[] = [];
+  for (let start = text.indexOf("*"); start >= 0; ) {
+    const end = lineEnd(text, start);
+    if (start === 0 || text[start - 1] === "\n") comments.push(text.slice(start, end));
+    start = text.indexOf("*", end);
+  }
+  return comments;
+}
+
+function lineEnd(text: string, start: number): number {
+  const end = text.indexOf("\n", start);
+  return end < 0 ? text.length : end;
+}
+
+/** Lines are cut out one at a time: all of them at once would take several times the memory of the text. */
+function parseWith(layout: Layout, source: string, model: ModelBuilder): ModelMessage {
   const records = new MpsRecords(model);
   let section = "";
   let read: RecordReader | undefined;
-  for (const line of lines) {
+  for (let start = 0; start < source.length; ) {
+    const line = source.slice(start, lineEnd(source, start));
+    start += line.length + 1;
     model.line++;
     const fields = layout(line);
     if (read && records.begun && fields.length > 1 && line[0] === " ") {
@@ -80,8 +96,8 @@ function parseWith(layout: Layout, lines: readonly string[], model: ModelBuilder
     }
     const heading = headingOf(line, fields, records.begun);
     if (heading === "ENDATA") {
-      checkTail(lines, model);
-      if (!records.hasSense && GLPK_HEADER.test(lines.slice(0, 7).join("\n"))) model.warn("sense", NO_SENSE, 1);
+      checkTail(source.slice(start).split("\n"), model);
+      if (!records.hasSense && GLPK_HEADER.test(source)) model.warn("sense", NO_SENSE, 1);
       return records.finish();
     }
     if (heading) {
@@ -105,9 +121,9 @@ function parseWith(layout: Layout, lines: readonly string[], model: ModelBuilder
 /** Notes may follow ENDATA. So may a second model, or the quadratic part of this one, as some programs write it. */
 function checkTail(lines: readonly string[], model: ModelBuilder): void {
   const end = model.line;
-  for (let at = end; at < lines.length; at++) {
-    const heading = /^[A-Z]+\b/.exec(lines[at])?.[0] ?? "";
-    model.line = at + 1;
+  for (const line of lines) {
+    const heading = /^[A-Z]+\b/.exec(line)?.[0] ?? "";
+    model.line++;
     if (NOT_LINEAR.has(heading)) throw model.unsupported(`${NOT_LINEAR.get(heading)} (section ${heading})`);
     if (SECTIONS.has(heading)) model.warn("tail", `the section ${heading} stands after ENDATA, and is left out`);
   }

@@ -2,11 +2,11 @@ import type { ModelMessage } from "../../model/messages.js";
 import { didYouMean } from "../../model/suggest.js";
 import { parseNumber } from "../../wire/parse-number.js";
 import { quote } from "../file-error.js";
-import { type Column, type ModelBuilder, Terms, widenToInfinity } from "../lp-and-mps/model-builder.js";
+import { type Column, type ModelBuilder, widenToInfinity } from "../lp-and-mps/model-builder.js";
+import { Entries, type EntryList } from "./entries.js";
 
-interface DeclaredRow {
+interface DeclaredRow extends EntryList {
   type: string;
-  terms: Terms;
   RHS: number | undefined;
   RANGES: number | undefined;
   /** The last line that spoke of its bounds. */
@@ -19,6 +19,7 @@ const BOUNDS_WITHOUT_VALUE = ["FR", "MI", "PL", "BV"];
 /** The meaning of each kind of record in an MPS file, whatever its layout. */
 export class MpsRecords {
   private readonly rows = new Map<string, DeclaredRow>();
+  private readonly coefficients = new Entries();
   private objective: string | undefined;
   /** Whether the file has said to minimise or to maximise. */
   hasSense = false;
@@ -59,7 +60,7 @@ export class MpsRecords {
     if (fields.length !== 2) throw this.misshapen("a row's type and its name", fields);
     if (!/^[NLGE]$/.test(type)) throw model.fault(`a row's type is N, L, G or E, not ${quote(letter)}`);
     if (this.rows.has(name)) throw model.fault(`there is already a row ${quote(name)}`, "duplicate-name");
-    this.rows.set(name, { type, terms: new Terms(), RHS: undefined, RANGES: undefined, line: model.line });
+    this.rows.set(name, { type, last: -1, count: 0, RHS: undefined, RANGES: undefined, line: model.line });
     if (type !== "N") return;
     this.objective ??= name;
     if (name !== this.objective) {
@@ -89,14 +90,14 @@ export class MpsRecords {
       this.markedIntegers.set(column, model.line);
     }
     for (let at = 1; at < fields.length; at += 2) {
-      const { terms } = this.rowNamed(fields[at]);
-      if (this.columnIsSplit ? terms.columns.includes(column) : terms.columns.at(-1) === column) {
+      const row = this.rowNamed(fields[at]);
+      if (this.coefficients.has(row, column, this.columnIsSplit)) {
         throw model.fault(
           `${quote(column.name)} already has a coefficient in row ${quote(fields[at])}`,
           "duplicate-name",
         );
       }
-      terms.add(column, this.number(fields[at + 1], "finite"));
+      this.coefficients.add(row, column, this.number(fields[at + 1], "finite"));
     }
   }
 
@@ -142,15 +143,16 @@ export class MpsRecords {
     const { model } = this;
     if (!this.begun) throw model.fault("there are no ROWS");
     if (this.objective !== undefined) {
-      const { terms, RHS = 0 } = this.rowNamed(this.objective);
-      for (const [k, column] of terms.columns.entries()) model.addCost(column, terms.values[k]);
-      model.offset = -RHS;
+      const row = this.rowNamed(this.objective);
+      const { columns, values } = this.coefficients.of(row);
+      for (const [k, column] of columns.entries()) model.addCost(column, values[k]);
+      model.offset = -(row.RHS ?? 0);
     }
     for (const [name, row] of this.rows) {
       if (row.type === "N" || name === this.objective) continue;
       const [min, max] = boundsOf(row);
       model.line = row.line;
-      model.addConstraint(name, model.constraint(name, row.terms, min, max));
+      model.addConstraint(name, model.constraint(name, this.coefficients.of(row), min, max));
     }
     this.applyDefaultBounds();
     return model.finish();
@@ -205,8 +207,10 @@ export class MpsRecords {
 
   /** A dollar sign where a later row's name could stand begins a comment. */
   private withoutComment(fields: string[]): string[] {
-    const comment = fields.findIndex((field, at) => at > 1 && field[0] === "$" && !this.rows.has(field));
-    return comment < 0 ? fields : fields.slice(0, comment);
+    for (let at = 2; at < fields.length; at++) {
+      if (fields[at][0] === "$" && !this.rows.has(fields[at])) return fields.slice(0, at);
+    }
+    return fields;
   }
 
   private rowNamed(name: string): DeclaredRow {
@@ -235,7 +239,7 @@ export class MpsRecords {
 }
 
 function isMarker(field: string): boolean {
-  return field.length <= 8 && /^['"]?MARKER['"]?$/i.test(field);
+  return field.length >= 6 && field.length <= 8 && /^['"]?MARKER['"]?$/i.test(field);
 }
 
 /** A range reaches away from the right-hand side: down on an L row, up on a G row, and by its sign on an E row. */
