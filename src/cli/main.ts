@@ -3,37 +3,33 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { isTableName } from "../files/format.js";
 import { InputError } from "../model/errors.js";
-import { benchCommand } from "./bench.js";
-import { convertCommand } from "./convert.js";
-import { generateCommand } from "./generate.js";
 import { examples } from "./options.js";
-import { publishCommand } from "./publish.js";
-import { recordCommand } from "./record.js";
-import { replayCommand } from "./replay.js";
-import { serveCommand } from "./serve.js";
-import { solveCommand } from "./solve.js";
 import { complain, printable } from "./terminal.js";
-import { trainCommand } from "./train.js";
-import { watchCommand } from "./watch.js";
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
 
 /** In the order of --help. */
-const commands: Command[] = [
-  solveCommand(),
-  replayCommand(),
-  serveCommand(),
-  watchCommand(),
-  publishCommand(),
-  recordCommand(),
-  convertCommand(),
-  generateCommand(),
-  benchCommand(),
-  trainCommand(),
-];
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["solve", async () => (await import("./solve.js")).solveCommand()],
+  ["replay", async () => (await import("./replay.js")).replayCommand()],
+  ["serve", async () => (await import("./serve.js")).serveCommand()],
+  ["watch", async () => (await import("./watch.js")).watchCommand()],
+  ["publish", async () => (await import("./publish.js")).publishCommand()],
+  ["record", async () => (await import("./record.js")).recordCommand()],
+  ["convert", async () => (await import("./convert.js")).convertCommand()],
+  ["generate", async () => (await import("./generate.js")).generateCommand()],
+  ["bench", async () => (await import("./bench.js")).benchCommand()],
+  ["train", async () => (await import("./train.js")).trainCommand()],
+]);
 
-function program(): Command {
+/** Only the command that is named is loaded. Help and the guess at a misspelt name need them all. */
+function loadCommands(name: string): Promise<Command[]> {
+  const named = COMMANDS.get(name);
+  return Promise.all((named ? [named] : [...COMMANDS.values()]).map((load) => load()));
+}
+
+function program(commands: Command[]): Command {
   const { version, description } = createRequire(import.meta.url)("../../package.json");
   const lptrack = new Command("lptrack")
     .description(description)
@@ -88,7 +84,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.
 process.stderr.on("error", () => {});
 
 try {
-  await program().parseAsync();
+  await program(await loadCommands(process.argv[2])).parseAsync();
 } catch (error) {
   process.exitCode = report(error);
 }

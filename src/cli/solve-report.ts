@@ -1,6 +1,6 @@
 import type { Interval, ModelMessage, Ranges, ResultMessage } from "../model/messages.js";
 import { type Choice, nameMatcher } from "../wire/name-choice.js";
-import { clip, counted, figure, paint, tabulate } from "./cells.js";
+import { clip, counted, figure, grouped, paint, tabulate } from "./cells.js";
 import type { NameLists } from "./choice-options.js";
 import { inNaturalOrder } from "./natural-order.js";
 
@@ -169,7 +169,7 @@ function table(headings: string[], { names, more }: Selection, cellsOf: (name: s
   const body = names.map((name) => [clip(name, LONGEST_NAME), ...cellsOf(name).map((value) => figure(value))]);
   const used = headings.map((_, k) => k === 0 || body.some((cells) => cells[k] !== ""));
   const lines = tabulate([headings, ...body].map((cells) => cells.filter((_, k) => used[k])));
-  return ["", ...lines, ...(more > 0 ? [`and ${more.toLocaleString("en-US")} more; --all shows every row`] : [])];
+  return ["", ...lines, ...(more > 0 ? [`and ${grouped(more)} more; --all shows every row`] : [])];
 }
 
 function rangeTable(heading: string, { names }: Selection, intervals: Record<string, Interval> | undefined): string[] {

@@ -3,7 +3,7 @@ import { locate } from "../files/file-error.js";
 import { firstEntry, openingModel } from "../files/scenario.js";
 import type { Field, Ranges } from "../model/messages.js";
 import type { Solution } from "../solver/solution.js";
-import type { Solver } from "../solver/solver.js";
+import { Solver } from "../solver/solver.js";
 import { joinSlices } from "../tracker/slices.js";
 import type { Choice } from "../wire/name-choice.js";
 import { ResultEncoder } from "../wire/result-encoder.js";
@@ -62,7 +62,6 @@ export function solveCommand(): Command {
 }
 
 async function solve(path: string, flags: SolveFlags): Promise<void> {
-  const { Solver } = await import("../solver/solver.js");
   const entry = await firstEntry(path, readOptionsOf(flags));
   const model = openingModel(entry);
   const options = { ...(await solverOptionsOf(flags)), start: flags.start };
