@@ -32,6 +32,10 @@ export function figure(value: number | null | undefined, digits = 7): string {
   return size !== 0 && (size < 1e-4 || size >= 10 ** (digits + 3)) ? rounded.toExponential() : String(rounded);
 }
 
+export function percent(share: number | undefined): string {
+  return share === undefined || share === Infinity ? figure(share) : `${figure(Number((100 * share).toFixed(4)), 3)}%`;
+}
+
 /** Lines of a table whose first column is a name and whose others are numbers. */
 export function tabulate(rows: readonly string[][]): string[] {
   const widths = rows[0].map((_, k) => rows.reduce((most, row) => Math.max(most, widthOf(row[k])), 0));

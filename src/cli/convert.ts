@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
 import { extensionOf, formatByName, isTableName, MODEL_FORMATS, type ModelFormat } from "../files/format.js";
-import { nameWithHugeBound } from "../files/lp-and-mps/flat-model.js";
+import { lossesOf } from "../files/lp-and-mps/flat-model.js";
 import { advance, readScenario, type ScenarioEntry } from "../files/scenario.js";
 import { nameOf } from "../files/text/bytes.js";
 import { writeModel } from "../files/write-model.js";
@@ -60,8 +60,7 @@ async function convert(input: string, output: string, flags: ConvertFlags): Prom
     }
     if (format === "jsonl") return await writeLines(scenarioFrom(model, entries), output);
     const message = model.toMessage();
-    const huge = format === "json" ? undefined : nameWithHugeBound(message);
-    if (huge) warn(`${JSON.stringify(huge)} has a bound of 1e20 or more, which this format takes for infinity`);
+    if (format !== "json") for (const loss of lossesOf(message)) warn(loss);
     await writeLines(writeModel(message, format), output);
   } finally {
     await entries.return(undefined);

@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ScenarioOptions } from "../files/options.js";
 import { InputError } from "../model/errors.js";
-import { FIELDS, type Field, METHODS, type Method } from "../model/messages.js";
+import { DEFAULT_GAP, FIELDS, type Field, METHODS, type Method } from "../model/messages.js";
 import { didYouMean } from "../model/suggest.js";
 import type { SolverOptions } from "../solver/options.js";
 import { loadsNetwork } from "../solver/rules/rules.js";
@@ -40,10 +40,11 @@ export function addSolverOptions(command: Command, defaultBudget = Infinity): Co
     .option("--image-density <n>", "points of the image field along each axis", integerFrom(2, 1024));
 }
 
-/** `--relax` and `--encoding`. */
+/** `--relax`, `--gap` and `--encoding`. */
 export function addModelOptions(command: Command): Command {
   return command
     .option("--relax", "read integer variables as continuous ones")
+    .option("--gap <share>", `with whole numbers: how near to the bound is optimal (default: ${DEFAULT_GAP})`, parseGap)
     .option("--encoding <name>", "the code page of files that are not Unicode, such as windows-1251");
 }
 
@@ -111,11 +112,11 @@ export async function solverOptionsOf(flags: SolverFlags): Promise<SolverOptions
 
 /** What `readModel` and `readScenario` take, with warnings going to standard error. */
 export function readOptionsOf(flags: InputFlags): ScenarioOptions {
-  const { relax, encoding, updates, sheet, decimal, dateOrder, column: columns, timeZone } = flags;
+  const { relax, gap, encoding, updates, sheet, decimal, dateOrder, column: columns, timeZone } = flags;
   if (updates === undefined && (columns ?? timeZone) !== undefined) {
     throw new InputError("bad-value", "it goes with --updates", columns ? "--column" : "--time-zone");
   }
-  return { relax, encoding, updates, sheet, decimal, dateOrder, columns, timeZone, onWarning: warn };
+  return { relax, gap, encoding, updates, sheet, decimal, dateOrder, columns, timeZone, onWarning: warn };
 }
 
 export function imageOptionsOf({ imageRadius, imageDensity }: SolverFlags): { radius?: number; density?: number } {
@@ -153,6 +154,11 @@ function parseBudget(text: string): number {
   if (text === "none") return Infinity;
   if (text.trim() !== "" && Number(text) >= 0) return Number(text);
   throw new InvalidArgumentError('Expected milliseconds, such as 0.5, or "none".');
+}
+
+function parseGap(text: string): number {
+  if (text.trim() !== "" && Number(text) >= 0 && Number(text) < Infinity) return Number(text);
+  throw new InvalidArgumentError("Expected a share of the objective, such as 0.01 for 1%.");
 }
 
 function parseFields(text: string): Field[] {

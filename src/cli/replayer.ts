@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describePlace, locate } from "../files/file-error.js";
 import { isModel, openingModel, type ScenarioEntry } from "../files/scenario.js";
+import { describeFractional, RelaxedVariables } from "../files/whole-numbers.js";
 import { NumericalError } from "../model/errors.js";
 import type { Field, UpdateMessage } from "../model/messages.js";
 import type { SolverOptions } from "../solver/options.js";
@@ -11,7 +12,7 @@ import type { Choice } from "../wire/name-choice.js";
 import { isComplete, ResultFilter } from "../wire/result-filter.js";
 import { backlog } from "./output.js";
 import type { ResultPrinter } from "./result-printers.js";
-import { complain } from "./terminal.js";
+import { complain, warn } from "./terminal.js";
 
 export interface ReplayOptions {
   solver: SolverOptions;
@@ -32,6 +33,9 @@ export class Replayer {
   private solver: Solver | undefined;
   private readonly outputs: OutputOptions;
   private readonly filter: ResultFilter;
+  private readonly relaxed = new RelaxedVariables();
+  /** How many final answers had a relaxed variable that was not whole. */
+  private fractionalAnswers = 0;
 
   constructor(
     private readonly printer: ResultPrinter,
@@ -57,6 +61,8 @@ export class Replayer {
     } finally {
       clearTimeout(idle);
     }
+    if (this.fractionalAnswers > 1)
+      warn(`${this.fractionalAnswers} answers had relaxed variables that were fractional`);
   }
 
   private answer(entry: ScenarioEntry): void {
@@ -72,7 +78,11 @@ export class Replayer {
         constraintNames,
         latencyMs: performance.now() - arrival,
       });
-      if (result) this.printer.print(result);
+      const fractional = this.relaxed.fractionalAt(variableNames, solution.x);
+      if (result) this.printer.print(result, fractional);
+      if (fractional.length > 0 && isComplete(solution, fields) && this.fractionalAnswers++ === 0) {
+        warn(`at seq ${solution.seq}, ${describeFractional(fractional)}`);
+      }
       if (budgetMs !== Infinity) this.printer.flush();
     };
     try {
@@ -95,6 +105,7 @@ export class Replayer {
     } catch (error) {
       throw locate(error, entry);
     }
+    this.relaxed.follow(entry.message, entry.relaxed);
     return this.solver;
   }
 

@@ -1,11 +1,14 @@
 /** The values of a result as columns of a live table. */
+import { gapOf } from "../files/whole-numbers.js";
 import type { Interval, ResultMessage } from "../model/messages.js";
-import { clip, describeNames, figure, widthOf } from "./cells.js";
+import { clip, describeNames, figure, percent, widthOf } from "./cells.js";
 import { inNaturalOrder } from "./natural-order.js";
 
 export interface ValueColumn {
   heading: string;
   width: number;
+  /** Whether it is about the whole result, and not about one name. */
+  isSummary?: true;
   /** Undefined if the result has the column's field, but no longer its name. */
   cell(result: ResultMessage): string | undefined;
 }
@@ -23,6 +26,7 @@ const SERIES: Series[] = [
   { suffix: "", values: ({ x }) => x },
   { suffix: ".dual", values: ({ duals }) => duals },
   { suffix: ".reducedCost", values: ({ reducedCosts }) => reducedCosts },
+  { suffix: ".activity", values: ({ activities }) => activities },
   { suffix: ".costRange", values: ({ ranges }) => ranges?.costs },
   { suffix: ".boundRange", values: ({ ranges }) => ranges?.bounds },
 ];
@@ -60,6 +64,8 @@ export function chooseColumns(
     left -= widthFor(column);
     return true;
   };
+  const summary = summaryColumns(result);
+  const shownSummary = summary.filter(fits);
   const shownLists = lists.filter(fits);
   for (let turn = 0, open = groups; open.length > 0; turn++) {
     open = open.filter(({ ranked, columnAt, taken }) => {
@@ -68,8 +74,30 @@ export function chooseColumns(
     });
   }
   const values = groups.flatMap(({ taken }) => [...taken].sort(([a], [b]) => a - b).map(([, column]) => column));
-  const shown = [...values, ...shownLists];
-  return { shown, hidden: groups.reduce((sum, { ranked }) => sum + ranked.length, lists.length) - shown.length };
+  const shown = [...shownSummary, ...values, ...shownLists];
+  return {
+    shown,
+    hidden: groups.reduce((sum, { ranked }) => sum + ranked.length, summary.length + lists.length) - shown.length,
+  };
+}
+
+/** Those of whole numbers and of tie-breaks, where the result has them. */
+function summaryColumns({ nodes, tieBreaks = [] }: ResultMessage): ValueColumn[] {
+  const column = (heading: string, width: number, cell: ValueColumn["cell"]): ValueColumn => ({
+    heading,
+    width,
+    cell,
+    isSummary: true,
+  });
+  const whole = [
+    column("bound", 11, ({ bound }) => figure(bound, 8)),
+    column("gap", 7, (result) => percent(gapOf(result))),
+    column("nodes", 6, (result) => figure(result.nodes, 15)),
+  ];
+  const ties = tieBreaks.map((_, k) =>
+    column(`tieBreak${k + 1}`, VALUE_WIDTH, (result) => figure(result.tieBreaks?.[k], 6)),
+  );
+  return nodes === undefined ? ties : [...whole, ...ties];
 }
 
 /** Such as `wood +3, seating -0.5`. */

@@ -81,7 +81,10 @@ export class LiveTable {
     const why = shortfall ? `misses ${describeAmounts(shortfall.violations)}` : conflict && describeNames(conflict);
     if (why !== undefined) return ` ${clip(why, Math.max(20, room - 1))}`;
     const cells = this.columns.map((column) => column.cell(result));
-    const isOutdated = 2 * cells.filter((cell) => cell === undefined).length >= cells.length;
+    const ofNames = cells.filter((_, k) => !this.columns[k].isSummary);
+    const isOutdated =
+      2 * ofNames.filter((cell) => cell === undefined).length >= ofNames.length &&
+      (ofNames.length > 0 || cells.length === 0);
     const hasNewViolations = result.violations && !this.columns.some(({ heading }) => heading === "violations");
     if (!isOutdated && !hasNewViolations)
       return this.columns.map(({ width }, k) => ` ${pad(cells[k] ?? "", width)}`).join("");

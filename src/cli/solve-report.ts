@@ -1,6 +1,7 @@
+import { gapOf } from "../files/whole-numbers.js";
 import type { Interval, ModelMessage, Ranges, ResultMessage } from "../model/messages.js";
 import { type Choice, nameMatcher } from "../wire/name-choice.js";
-import { clip, counted, figure, grouped, paint, tabulate } from "./cells.js";
+import { clip, counted, figure, grouped, paint, percent, tabulate } from "./cells.js";
 import type { NameLists } from "./choice-options.js";
 import { inNaturalOrder } from "./natural-order.js";
 
@@ -13,6 +14,8 @@ type Cell = number | null | undefined;
 export interface ReportOptions {
   screen?: Partial<NodeJS.WriteStream>;
   choice?: Choice;
+  /** Whether Ctrl-C ended the solve, and not its budget. */
+  isInterrupted?: boolean;
   /** The ranges of the names that are shown. Each costs about a step, so they are asked for last. */
   rangesOf?(names: Required<NameLists>): Ranges | undefined;
 }
@@ -50,20 +53,25 @@ class Report {
 
   summary(): string[] {
     const { name, sense } = this.model;
-    const { status, objective, bound, steps, networkSteps, solveMs } = this.result;
+    const { status, objective, bound, steps, networkSteps, nodes, solveMs, tieBreaks } = this.result;
+    const stopped = this.options.isInterrupted ? "interrupted" : "the budget ran out";
+    const gap = nodes === undefined || objective === undefined ? "" : `, a gap of ${percent(gapOf(this.result))}`;
+    const limit = bound === undefined ? "" : `; nothing beats ${figure(bound, 11)}${gap}`;
     const verdict = {
-      optimal: `${sense === "max" ? "maximum" : "minimum"} ${figure(objective, 11)}`,
-      feasible: `the budget ran out at ${figure(objective, 11)}${bound === undefined ? "" : `; nothing beats ${figure(bound, 11)}`}`,
-      searching: "the budget ran out before a feasible point was found",
+      optimal: `${sense === "max" ? "maximum" : "minimum"} ${figure(objective, 11)}${nodes === undefined ? "" : limit}`,
+      feasible: `${stopped} at ${figure(objective, 11)}${limit}`,
+      searching: `${stopped} before a feasible point was found${limit}`,
       infeasible: "these cannot hold together",
       unbounded: "the objective gains without end along the ray",
     }[status];
     const [columns, rows] = [this.variables, this.constraints].map((specs) => Object.keys(specs).length);
-    const sizes = `${counted(columns, "variable")}, ${counted(rows, "constraint")}`;
+    const whole = Object.values(this.variables).filter(({ integer }) => integer).length;
+    const sizes = `${counted(columns, "variable")}${whole > 0 ? ` (${grouped(whole)} whole)` : ""}, ${counted(rows, "constraint")}`;
     const effort = `${counted(steps, "step")}${networkSteps === undefined ? "" : ` (${networkSteps} by the network)`}`;
     return [
-      `${name ? `${clip(name, LONGEST_NAME)}: ` : ""}${sizes}; ${effort}, ${figure(solveMs, 3)} ms`,
+      `${name ? `${clip(name, LONGEST_NAME)}: ` : ""}${sizes}; ${nodes === undefined ? "" : `${counted(nodes, "node")}, `}${effort}, ${figure(solveMs, 3)} ms`,
       `${paint(status, status, this.options.screen ?? {})}: ${verdict}`,
+      ...(tieBreaks ? [`tie-breaks: ${tieBreaks.map((value) => figure(value, 11) || "no best").join(", then ")}`] : []),
     ];
   }
 

@@ -1,16 +1,15 @@
 import { Command } from "commander";
 import { locate } from "../files/file-error.js";
 import { firstEntry, openingModel } from "../files/scenario.js";
+import { describeFractional, RelaxedVariables } from "../files/whole-numbers.js";
 import type { Field, Ranges } from "../model/messages.js";
-import type { Solution } from "../solver/solution.js";
 import { Solver } from "../solver/solver.js";
-import { joinSlices } from "../tracker/slices.js";
 import type { Choice } from "../wire/name-choice.js";
 import { ResultEncoder } from "../wire/result-encoder.js";
-import { isComplete, ResultFilter } from "../wire/result-filter.js";
+import { ResultFilter } from "../wire/result-filter.js";
 import { toResultMessage } from "../wire/result-json.js";
-import { counted, figure } from "./cells.js";
 import { addChoiceOptions, ChoiceCheck, choiceOf, type NameLists } from "./choice-options.js";
+import { solveWithProgress } from "./long-solve.js";
 import {
   addFormatOptions,
   addModelOptions,
@@ -27,22 +26,24 @@ import {
   startOption,
 } from "./options.js";
 import { writeLines } from "./output.js";
-import { announceNames, csvEncoder } from "./result-printers.js";
+import { announceNames, csvEncoder, withFractional } from "./result-printers.js";
 import { solveReport } from "./solve-report.js";
-import { CLEAR_LINE } from "./terminal.js";
+import { warn } from "./terminal.js";
 
 interface SolveFlags extends SolverFlags, FieldFlags, FormatFlags, InputFlags, Choice {
   start?: Record<string, number>;
   all?: boolean;
 }
 
-const PROGRESS_MS = 200;
 const TABLE_FIELDS = ["x", "duals", "reducedCosts", "shortfall"] as const;
 
 export function solveCommand(): Command {
   const command = new Command("solve")
     .summary("solve a model once")
-    .description("Solve a model once. The result is a table on a terminal, and one result message when piped.")
+    .description(
+      "Solve a model once. The result is a table on a terminal, and one result message when piped. " +
+        "Ctrl-C ends a long solve with the best there is.",
+    )
     .argument("<model>", "a .json, .mps or .lp file, gzipped or not, or - for standard input")
     .addOption(fieldsOption())
     .addOption(startOption())
@@ -80,16 +81,19 @@ async function solve(path: string, flags: SolveFlags): Promise<void> {
   const { variableNames, constraintNames } = solver;
   new ChoiceCheck(choice).see({ variables: variableNames, constraints: constraintNames }).warn();
   const deadline = choice.final ? Infinity : arrival + flags.budget;
-  const solution = solveWithProgress(
+  const { solution, isInterrupted } = await solveWithProgress(
     solver,
     deadline,
     fields.filter((field) => field !== "ranges"),
   );
   const result = { solution, variableNames, constraintNames, latencyMs: performance.now() - arrival };
+  const fractional = new RelaxedVariables().follow(model, entry.relaxed).fractionalAt(variableNames, solution.x);
+  if (fractional.length > 0) warn(describeFractional(fractional));
+  if (isInterrupted && format !== "table") warn(`interrupted, so the result is the best so far`);
   const rangesOf = (names: Required<NameLists>) =>
     solution.status === "optimal" ? rangesFor(solver, names) : undefined;
   if (format === "table") {
-    const report = { screen: process.stdout, choice, rangesOf };
+    const report = { screen: process.stdout, choice, rangesOf, isInterrupted };
     const lines = solveReport(model, toResultMessage(result, fields), flags.all ?? false, report);
     process.stdout.write(`${lines.join("\n")}\n`);
     return;
@@ -98,8 +102,8 @@ async function solve(path: string, flags: SolveFlags): Promise<void> {
   if (fields.includes("ranges")) {
     chosen.solution.ranges = rangesOf({ variables: chosen.variableNames, constraints: chosen.constraintNames });
   }
-  if (!csv) return writeLines([new ResultEncoder(fields).encode(chosen)]);
-  announceNames({ add: model }, choice, csv);
+  if (!csv) return writeLines([withFractional(new ResultEncoder(fields).encode(chosen), fractional)]);
+  announceNames(model, choice, csv);
   return writeLines(csv.encode({ ...chosen.solution, ...chosen }));
 }
 
@@ -113,23 +117,4 @@ function rangesFor(solver: Solver, { variables, constraints }: Required<NameList
     constraints: positions(solver.constraintNames, constraints),
   };
   return solver.solve({ fields: ["ranges"], rangesOf }).ranges;
-}
-
-/** Where someone is watching, solves in slices, says how far it has come after each, and adds the slices up. */
-function solveWithProgress(solver: Solver, deadline: number, fields: Field[]): Solution {
-  const sliceMs = process.stderr.isTTY ? PROGRESS_MS : Infinity;
-  const slice = () => solver.solve({ budgetMs: Math.max(0, Math.min(sliceMs, deadline - performance.now())), fields });
-  let sum: Solution = slice();
-  try {
-    while (!isComplete(sum, fields) && performance.now() < deadline) {
-      const reached = sum.objective === undefined ? sum.status : `feasible at ${figure(sum.objective)}`;
-      process.stderr.write(
-        `${CLEAR_LINE}${reached}; ${counted(sum.steps, "step")}, ${(sum.solveMs / 1000).toFixed(1)} s`,
-      );
-      sum = joinSlices(sum, slice());
-    }
-    return sum;
-  } finally {
-    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
-  }
 }

@@ -1,6 +1,8 @@
 export interface ReadOptions {
-  /** Read integer and binary variables as continuous ones, instead of refusing them. */
+  /** Read integer and binary variables as continuous ones. */
   relax?: boolean;
+  /** The model's `gap`, which LP and MPS cannot hold. It takes the place of one in a JSON file. */
+  gap?: number;
   /** The encoding of a file that is not Unicode, such as `windows-1251` or `shift_jis`. */
   encoding?: string;
   /** Hears of whatever was assumed or left out, as `file:line: text`. */

@@ -9,6 +9,7 @@ import { parseMps } from "./mps/read.js";
 import type { ScenarioOptions } from "./options.js";
 import { nameOf, prepend, readBytes, type Source } from "./text/bytes.js";
 import { checkLength, linesOf } from "./text/lines.js";
+import { applyWholeNumberOptions } from "./whole-numbers.js";
 
 export type { ScenarioEntry };
 
@@ -65,7 +66,18 @@ async function* readWithTable(source: Source, table: string, options: ScenarioOp
   if (model) yield* readCsvUpdates(table, model, options);
 }
 
-async function* readMessages(source: Source, options: ScenarioOptions): AsyncGenerator<ScenarioEntry> {
+function readMessages(source: Source, options: ScenarioOptions): AsyncGenerator<ScenarioEntry> {
+  const entries = parseMessages(source, options);
+  if (!options.relax && options.gap === undefined) return entries;
+  return (async function* () {
+    let count = 0;
+    for await (const entry of entries) {
+      yield { ...entry, relaxed: applyWholeNumberOptions(entry.message, options, count++ === 0) };
+    }
+  })();
+}
+
+async function* parseMessages(source: Source, options: ScenarioOptions): AsyncGenerator<ScenarioEntry> {
   const file = nameOf(source);
   const whole = { file, line: 0 };
   const batches = linesOf(readBytes(source), file, options);

@@ -59,3 +59,12 @@ test.each([
 ])("what cannot be written as asked is said (%#)", async (args, code, message) => {
   expect(await lptrack(["convert", ...args])).toMatchObject({ code, stderr: expect.stringContaining(message) });
 });
+
+test("--gap goes into the model, and LP is said to lose it and the tie-breaks", async () => {
+  const input = '{"sense":"min","variables":{"x":{"integer":true}},"tieBreaks":[{"maximize":{"x":1}}]}';
+  const kept = await lptrack(["convert", "-", "--gap", "0.02"], { input });
+  expect([JSON.parse(kept.stdout).gap, kept.stderr]).toEqual([0.02, ""]);
+  const { stdout, stderr } = await lptrack(["convert", "-", "--format", "lp"], { input: kept.stdout });
+  expect(stdout).toContain("Generals\n x\n");
+  expect(stderr).toMatch(/cannot hold tieBreaks.*\n.*give --gap 0.02/);
+});

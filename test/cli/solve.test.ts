@@ -33,15 +33,28 @@ test.each([
   expect([code, JSON.parse(stdout).status]).toEqual([0, status]);
 });
 
-test("integers are refused until --relax is given, and warnings stay off standard output", async () => {
-  const path = file("whole.lp", "max\n x\nst\n 2 x <= 7\ngeneral\n x\n");
-  expect(await lptrack(["solve", path])).toMatchObject({
-    code: 2,
-    stdout: "",
-    stderr: expect.stringContaining(":6: "),
-  });
-  const { stdout, stderr } = await lptrack(["solve", path, "--relax"]);
-  expect([JSON.parse(stdout).objective, stderr]).toEqual([3.5, expect.stringContaining("warning")]);
+const WHOLE = "max\n x + y\nst\n r: 2 x <= 7\n y <= 2\ngeneral\n x y\n";
+
+test.each([
+  ["LP", WHOLE],
+  [
+    "JSON",
+    '{"sense":"max","variables":{"x":{"cost":1,"max":3.5,"integer":true},"y":{"cost":1,"max":2,"integer":true}}}',
+  ],
+])(
+  "under --relax an answer for %s names what is fractional, and warnings stay off standard output",
+  async (_, input) => {
+    const { stdout, stderr } = await lptrack(["solve", "-", "--relax"], { input });
+    expect(JSON.parse(stdout)).toMatchObject({ objective: 5.5, fractional: ["x"] });
+    expect(stderr).toContain('warning: 1 relaxed variable is fractional: "x" = 3.5\n');
+  },
+);
+
+test("a relaxed replay names what is fractional at each seq", async () => {
+  const updates = file("sides.csv", "r.rhs\n8\n9\n");
+  const { stdout, stderr } = await lptrack(["replay", "-", "--relax", "--updates", updates], { input: WHOLE });
+  expect(jsonLines(stdout).map(({ fractional }) => fractional)).toEqual([["x"], undefined, ["x"]]);
+  expect(stderr).toMatch(/at seq 0, 1 relaxed variable is fractional.*\n.*2 answers had/);
 });
 
 test.each([

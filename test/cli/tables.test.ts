@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
 import { widthOf } from "../../src/cli/cells.js";
+import { describeProgress } from "../../src/cli/long-solve.js";
 import { LiveTable } from "../../src/cli/result-table.js";
 import { solveReport } from "../../src/cli/solve-report.js";
+import { CsvEncoder } from "../../src/files/tables/results.js";
 import { lptrack } from "./run.js";
 
 const HOSTILE = "\x1b[2J\x9b\u202e\r";
@@ -64,6 +66,41 @@ test("a long report keeps the rows that matter, unless all are asked for", () =>
     expect.stringContaining("99 more"),
   ]);
   expect(solveReport(model, optimal(x), true)).toHaveLength(104);
+});
+
+test("whole numbers bring their bound, gap and nodes into every table, and tie-breaks their values", () => {
+  const parts = { objective: 200, bound: 201, nodes: 1234, tieBreaks: [2.5, null] };
+  const result = optimal({ gap: 3 }, { ...parts, activities: { r: 6 } });
+  const [header, row] = shown([result], { columns: 140 })
+    .split("\n")
+    .map((line) => line.trim().split(/ +/));
+  expect(header.slice(6)).toEqual(["bound", "gap", "nodes", "tieBreak1", "tieBreak2", "gap", "r.activity"]);
+  expect(row.slice(5)).toEqual(["201", "0.5%", "1234", "2.5", "3", "6"]);
+
+  expect(solveReport({ sense: "max", variables: { gap: { integer: true } } }, result, false).slice(0, 3)).toEqual([
+    "1 variable (1 whole), 0 constraints; 1,234 nodes, 1 step, 1 ms",
+    "optimal: maximum 200; nothing beats 201, a gap of 0.5%",
+    "tie-breaks: 2.5, then no best",
+  ]);
+
+  const arrays = {
+    x: Float64Array.of(3),
+    activities: Float64Array.of(6),
+    variableNames: ["gap"],
+    constraintNames: ["r"],
+  };
+  expect(new CsvEncoder(["x", "activities"]).encode({ ...result, ...arrays })).toEqual([
+    "seq,t,status,objective,bound,steps,solveMs,latencyMs,gap,nodes,tieBreak1,tieBreak2,variables.gap,r.activity,conflict",
+    "0,,optimal,200,201,1,1.0000,2.0000,0.005,1234,2.5,,3,6,",
+  ]);
+});
+
+test.each([
+  [{ progress: { objective: 7.5, violated: 310 } }, "2.4 s, 8,120 steps; objective 7.5, 310 bounds missed"],
+  [{ nodes: 40, bound: 90 }, "2.4 s, 8,120 steps, 40 nodes; no point yet, bound 90"],
+  [{ nodes: 40, objective: 100, bound: 98 }, "2.4 s, 8,120 steps, 40 nodes; best 100, bound 98, gap 2%"],
+])("the progress of %j is a line", (parts, line) => {
+  expect(describeProgress({ status: "searching", solveMs: 2400, steps: 8120, ...parts })).toBe(line);
 });
 
 test("names cannot send control codes to a terminal", async () => {

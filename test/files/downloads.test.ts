@@ -134,6 +134,12 @@ sensor.power,unknown,2031-05-06T08:00:00.000Z`;
   await expect(played(text)).rejects.toThrow("--column");
 });
 
+test("a first value that is spoilt is refused, not skipped as a row of units", async () => {
+  const options = { columns: ["P=buy.cost"] };
+  await expect(played("P\nabout 4\n5", options)).rejects.toThrow(':2: column "P"');
+  await expect(played("time,name,value\n08:00,P,#REF!\n09:00,P,5", options)).rejects.toThrow(':2: column "value"');
+});
+
 test("one column may set several numbers, and the others are left out", async () => {
   const columns = ["P=buy.cost*0.001", "P=sell.cost*-1e-3"];
   expect(await played("t,P,load.rhs,other\n5,41.3,2,3", { columns })).toMatchObject({

@@ -116,6 +116,13 @@ test.each(Object.entries(MANNERS))("a model in the manner of %s has its optimum"
   expect([highsAnswer(model), warnings]).toEqual([16, []]);
 });
 
+test("Integers end at 1 in a file from Xpress, and in no other", async () => {
+  const text = "Maximize\n a + b + c\nSubject To\n a + b + c <= 9\nBounds\n b <= 4\nIntegers\n a b\nGenerals\n c\nEnd";
+  const maxima = async (header) => Object.values((await read(header + text)).model.variables).map(({ max }) => max);
+  expect(await maxima("\\Problem name: p\n\\FICO Xpress v9.4.0\n")).toEqual([1, 4, undefined]);
+  expect(await maxima("\\Problem name: p\n")).toEqual([undefined, 4, undefined]);
+});
+
 test("a sense added to GLPK's MPS is believed", async () => {
   const text = readFileSync(join(root, "test/files/fixtures/glpk-free.mps"), "utf8");
   const { model, warnings } = await read(text.replace("ROWS\n", "OBJSENSE MAX\nROWS\n"), { relax: true });

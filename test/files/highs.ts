@@ -44,6 +44,9 @@ function toArrays({ sense, offset = 0, variables, constraints }) {
     colUpper: columns.map(({ max }) => max ?? Infinity),
     rowLower: rows.map(({ min }) => min ?? -Infinity),
     rowUpper: rows.map(({ max }) => max ?? Infinity),
+    ...(columns.some(({ integer }) => integer) && {
+      integrality: columns.map(({ integer = false }) => Number(integer)),
+    }),
     matrix: {
       format: "csr",
       numRows: rows.length,

@@ -33,7 +33,8 @@ test("every keyword is known in every spelling and case", async () => {
   for (const word of ["general", "generals", "gen", "integer", "integers", "binary", "binaries", "bin"].flatMap(
     cases,
   )) {
-    await expect(read(lp(" x <= 1", `${word}\n y`)), word).rejects.toThrow(/:6: "y" is (integer|binary).*--relax/);
+    const { y } = (await modelOf(lp(" x <= 1", `${word}\n y`))).variables;
+    expect(y, word).toEqual({ cost: 2, integer: true, ...(/^bin/i.test(word) && { max: 1 }) });
   }
 });
 

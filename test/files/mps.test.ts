@@ -156,6 +156,7 @@ describe("with relax", () => {
     [mps({ columns: INTEGER, rest: "BOUNDS\n UP B x 7" }), { max: 7 }, 0],
     [mps({ columns: INTEGER, rest: "BOUNDS\n LO B x 0" }), {}, 0],
     [mps({ columns: INTEGER }), { max: 1 }, 1],
+    [`*<meta creator='lp_solve v5.5'>\n${mps({ columns: INTEGER })}`, {}, 0],
     [withBounds(" BV B x"), { max: 1 }, 0],
     [withBounds(" LI B x 2\n UI B x 5"), { min: 2, max: 5 }, 0],
   ])("integers keep their bounds (%#)", async (text, spec, warningCount) => {
@@ -165,6 +166,7 @@ describe("with relax", () => {
       {},
       warningCount,
     ]);
+    expect((await read(text)).model.variables).toEqual({ ...model.variables, x: { cost: 1, ...spec, integer: true } });
   });
 
   test.each([
@@ -180,8 +182,6 @@ describe("with relax", () => {
 });
 
 test.each([
-  [mps({ columns: INTEGER }), /:7: "x" is integer.*--relax/],
-  [withBounds(" BV B x"), /:8: "x" is binary.*--relax/],
   [mps({ rows: " L labour", columns: " x labor 1" }), ':6: there is no row "labor"; did you mean "labour"?'],
   [withBounds(" UP B X 4"), ':8: there is no column "X"; did you mean "x"?'],
   [mps({ rest: "BOUND\n UP B x 1" }), /:7: .*did you mean "BOUNDS"/],

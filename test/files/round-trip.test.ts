@@ -138,6 +138,38 @@ describe.each(["lp", "mps"])("HiGHS and %s", (format) => {
   });
 });
 
+describe.each(["lp", "mps"])("whole numbers in %s", (format) => {
+  // Each kind of bounds, pushed against a row that leaves a fraction, between continuous variables.
+  const bounds = [
+    {},
+    { max: 1 },
+    { max: 9 },
+    { min: 2 },
+    { min: -3 },
+    { min: null },
+    { min: null, max: 9 },
+    { min: 1, max: 1 },
+  ];
+  const specs = bounds.flatMap((bound) => [{ cost: 1, ...bound, integer: true }, { cost: 1 }]).slice(0, -1);
+  const model = tidy({
+    sense: "max",
+    variables: Object.fromEntries(specs.map((spec, k) => [`v${k}`, spec])),
+    constraints: Object.fromEntries(specs.map((_, k) => [`c${k}`, { terms: { [`v${k}`]: 2 }, max: 11 }])),
+  });
+  const BEST = 6 * 5 + 2 * 1 + 7 * 5.5;
+
+  test("they come back as they were, and HiGHS reads the same", async () => {
+    const data = write(model, format);
+    expect(await read(data)).toEqual({ model, updates: [], warnings: [] });
+    expect([highsAnswer(model), highsAnswer({ format, data })]).toEqual([BEST, BEST]);
+  });
+
+  test("what HiGHS writes of them is read as it meant it", async () => {
+    const back = await modelOf(Buffer.from(withHighs(model, (highs) => highs.exportModel(format))));
+    expect(Object.values(back.variables)).toEqual(Object.values(model.variables));
+  });
+});
+
 test("a range whose halves were edited apart is read as two constraints", async () => {
   const text = write(
     { sense: "min", variables: { x: {} }, constraints: { r: { terms: { x: 1 }, min: 1, max: 2 } } },

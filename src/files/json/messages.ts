@@ -3,11 +3,14 @@ import type { ModelMessage, UpdateMessage } from "../../model/messages.js";
 import { FileError, locate, type Place } from "../file-error.js";
 import type { ScenarioOptions } from "../options.js";
 import { checkLength } from "../text/lines.js";
+import type { Relaxed } from "../whole-numbers.js";
 import { findFault, mayRepeatKeys } from "./faults.js";
 
 export interface ScenarioEntry extends Place {
   /** Its `type` is always set. The rest is checked by whoever applies it. */
   message: ModelMessage | UpdateMessage;
+  /** What the option `relax` has taken out of it. */
+  relaxed?: Relaxed;
 }
 
 /** Finds the messages in lines of JSON: one to a line, or spread over many, or all in one list. */

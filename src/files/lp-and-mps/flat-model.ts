@@ -1,5 +1,6 @@
 import { NO_BOUND } from "../../model/checks.js";
-import type { ModelMessage } from "../../model/messages.js";
+import { DEFAULT_GAP, type ModelMessage } from "../../model/messages.js";
+import { quote } from "../file-error.js";
 import { withSlacks } from "./slacks.js";
 import { type NameRules, StandIns } from "./stand-ins.js";
 
@@ -8,6 +9,7 @@ export interface FlatColumn {
   cost: number;
   min: number;
   max: number;
+  integer: boolean;
 }
 
 export interface FlatRow {
@@ -43,8 +45,14 @@ export class FlatModel {
     this.columnNames = new StandIns("variable", Object.keys(variables), dialect);
     this.rowNames = new StandIns("constraint", Object.keys(constraints), dialect);
     const columns = new Map<string, FlatColumn>();
-    for (const [name, { cost = 0, min = 0, max }] of Object.entries(variables)) {
-      columns.set(name, { name: this.columnNames.for(name), cost, min: min ?? -Infinity, max: max ?? Infinity });
+    for (const [name, { cost = 0, min = 0, max, integer = false }] of Object.entries(variables)) {
+      columns.set(name, {
+        name: this.columnNames.for(name),
+        cost,
+        min: min ?? -Infinity,
+        max: max ?? Infinity,
+        integer,
+      });
     }
     this.columns = [...columns.values()];
     this.rows = Object.entries(constraints).flatMap(([name, spec]) => {
@@ -67,8 +75,21 @@ export class FlatModel {
   }
 }
 
+/** What MPS and LP cannot hold of a model, as warnings. */
+export function lossesOf(model: ModelMessage): string[] {
+  const { gap = DEFAULT_GAP, tieBreaks = [] } = model;
+  const huge = nameWithHugeBound(model);
+  return [
+    ...(huge ? [`${quote(huge)} has a bound of 1e20 or more, which this format takes for infinity`] : []),
+    ...(tieBreaks.length > 0 ? ["this format cannot hold tieBreaks, so they are left out"] : []),
+    ...(gap !== DEFAULT_GAP
+      ? [`this format cannot hold the gap, so it is left out; give --gap ${gap} with the file`]
+      : []),
+  ];
+}
+
 /** The first name whose finite bound is so large that readers of MPS and LP will take it for none. */
-export function nameWithHugeBound({ variables = {}, constraints = {} }: ModelMessage): string | undefined {
+function nameWithHugeBound({ variables = {}, constraints = {} }: ModelMessage): string | undefined {
   const isHuge = (bound?: number | null) => Number.isFinite(bound) && Math.abs(bound as number) >= NO_BOUND;
   const specs = [...Object.entries(variables), ...Object.entries(constraints)];
   return specs.find(([, { min, max }]) => isHuge(min) || isHuge(max))?.[0];

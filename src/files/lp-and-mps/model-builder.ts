@@ -16,6 +16,7 @@ export class Column {
   /** Undefined until the file gives one. */
   min: number | undefined = undefined;
   max: number | undefined = undefined;
+  isInteger = false;
   /** In how many terms it stands. */
   uses = 0;
   /** The terms to which it was last added. */
@@ -60,7 +61,7 @@ export class ModelBuilder {
   constructor(
     private readonly file: string,
     private readonly options: ReadOptions,
-    private readonly comments: readonly string[],
+    readonly comments: readonly string[],
   ) {
     this.originals = originalsIn(comments);
   }
@@ -116,14 +117,10 @@ export class ModelBuilder {
   }
 
   unsupported(part: string): FileError {
-    return this.fault(`${part} are not supported: lptrack solves linear programs only`, "not-linear");
-  }
-
-  /** Refuses an integer variable, unless integrality is to be dropped. */
-  relaxInteger(name: string, kind: "integer" | "binary"): void {
-    if (this.options.relax) return;
-    const reason = `${quote(name)} is ${kind}, and integer variables are not supported; --relax reads them as continuous`;
-    throw this.fault(reason, "not-linear");
+    return this.fault(
+      `${part} are not supported: lptrack solves linear programs, with or without whole numbers`,
+      "not-linear",
+    );
   }
 
   /** Refuses a lower bound of +∞ and an upper bound of -∞, which a message would read as no bound at all. */
@@ -172,11 +169,12 @@ export class ModelBuilder {
   }
 }
 
-function variableSpec({ cost, min = 0, max = Infinity }: Column): VariableSpec {
+function variableSpec({ cost, min = 0, max = Infinity, isInteger }: Column): VariableSpec {
   const spec: VariableSpec = {};
   if (cost !== 0) spec.cost = cost;
   if (min !== 0) spec.min = min === -Infinity ? null : min;
   if (max !== Infinity) spec.max = withoutNegativeZero(max);
+  if (isInteger) spec.integer = true;
   return spec;
 }
 

@@ -48,8 +48,8 @@ export function restorePenalties(model: ModelMessage, comments: readonly string[
     for (const slack of slacks) uses.set(slack, (uses.get(slack) ?? 0) + 1);
     return { row, slacks };
   });
-  const penaltyOf = ({ cost = 0, min, max }: VariableSpec) =>
-    min === undefined && max === undefined ? (model.sense === "max" ? -cost : cost) : 0;
+  const penaltyOf = ({ cost = 0, min, max, integer }: VariableSpec) =>
+    min === undefined && max === undefined && !integer ? (model.sense === "max" ? -cost : cost) : 0;
   for (const { row, slacks } of rows) {
     const { terms = {} } = row;
     const needed = slacksOf(row);

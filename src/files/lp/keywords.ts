@@ -18,7 +18,8 @@ const SPELLINGS = {
   ],
   bounds: ["bounds", "bound"],
   "general constraints": ["general constraints", "general constraint", "gencons", "genconstrs"],
-  integer: ["generals", "general", "gen", "integers", "integer", "ints", "int"],
+  general: ["generals", "general", "gen"],
+  integer: ["integers", "integer", "ints", "int"],
   binary: ["binaries", "binary", "bin"],
   "semi-continuous variables": [
     "semi - continuous",

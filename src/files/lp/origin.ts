@@ -24,6 +24,11 @@ export function isFromGurobi(comments: readonly string[]): boolean {
   return comments.slice(0, 5).some((comment) => GUROBI.test(comment));
 }
 
+/** To Xpress, a variable under `Integers` has an upper bound of 1 unless it is given another. Under `Generals` it has none. */
+export function isFromXpress(comments: readonly string[]): boolean {
+  return comments.slice(0, 5).some((comment) => comment.startsWith("\\FICO Xpress"));
+}
+
 export function mayBeTyped(origin: Origin): boolean {
   return origin === "named" || origin === "unknown";
 }

@@ -6,7 +6,7 @@ import type { ReadOptions } from "../options.js";
 import { resolveCompounds } from "./compounds.js";
 import { Expressions } from "./expressions.js";
 import { type Keyword, keywordAhead, type Section } from "./keywords.js";
-import { isFromGurobi, listedVariables, mayBeTyped, type Origin, originOf, otherLanguage } from "./origin.js";
+import { listedVariables, mayBeTyped, type Origin, originOf, otherLanguage } from "./origin.js";
 import { Scanner } from "./scanner.js";
 import { SharedNames } from "./shared-names.js";
 import { Statements } from "./statements.js";
@@ -35,7 +35,7 @@ function readLp(text: string, file: string, options: ReadOptions, variables?: Se
   const origin = variables ? "legal-name" : originOf(comments);
   if (variables) model.warn("listed", "each word of the objective is read as one name, as lptrack 0.1 wrote them", 1);
   resolveCompounds(tokens, compounds, origin, model);
-  new LpReader(tokens, model, origin, new SharedNames(model, origin, isFromGurobi(comments))).read();
+  new LpReader(tokens, model, origin).read();
   for (const comment of comments) {
     model.name ??= NAME_COMMENT.exec(comment)?.[1].trim();
     const constant = parseNumber(CONSTANT_COMMENT.exec(comment)?.[1] ?? "0");
@@ -48,15 +48,16 @@ function readLp(text: string, file: string, options: ReadOptions, variables?: Se
 class LpReader {
   private readonly expressions: Expressions;
   private readonly statements: Statements;
+  private readonly sharedNames: SharedNames;
 
   constructor(
     private readonly tokens: Tokens,
     private readonly model: ModelBuilder,
     private readonly origin: Origin,
-    private readonly sharedNames: SharedNames,
   ) {
     this.expressions = new Expressions(tokens, model);
-    this.statements = new Statements(tokens, model, this.expressions, origin, sharedNames);
+    this.sharedNames = new SharedNames(model, origin);
+    this.statements = new Statements(tokens, model, this.expressions, origin, this.sharedNames);
   }
 
   read(): void {
@@ -113,7 +114,7 @@ class LpReader {
     const keyword = keywordAhead(tokens) ?? this.headingWithColon();
     if (!keyword || keyword.section === "min" || keyword.section === "max") return undefined;
     if (keyword.length > 1 || (tokens.startsLine() && tokens.startsLine(1))) return keyword;
-    if (section === "integer" || section === "binary")
+    if (section === "general" || section === "integer" || section === "binary")
       return this.model.columns.has(tokens.text()) ? undefined : keyword;
     const continues =
       tokens.kind(1) === Kind.comparison || (section === "bounds" ? /^free$/i.test(tokens.text(1)) : tokens.isSign(1));

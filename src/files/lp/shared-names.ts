@@ -1,6 +1,6 @@
 import { quote } from "../file-error.js";
 import type { Column, ModelBuilder } from "../lp-and-mps/model-builder.js";
-import type { Origin } from "./origin.js";
+import { isFromGurobi, type Origin } from "./origin.js";
 
 /**
  * Some programs let two variables have one name, and write both under it. That shows where the name stands twice in a
@@ -8,15 +8,16 @@ import type { Origin } from "./origin.js";
  */
 export class SharedNames {
   private readonly isPossible: boolean;
+  /** Gurobi never repeats a variable, so its files are refused. */
+  private readonly isCertain: boolean;
   private readonly listed = { bounds: new Set<Column>(), integers: new Set<Column>() };
 
-  /** With `isCertain`, the writer is known never to repeat a variable, and the file is refused. */
   constructor(
     private readonly model: ModelBuilder,
     origin: Origin,
-    private readonly isCertain: boolean,
   ) {
     this.isPossible = origin === "any-name" || origin === "named";
+    this.isCertain = isFromGurobi(model.comments);
   }
 
   checkSum(columns: readonly Column[], place: string): void {

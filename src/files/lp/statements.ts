@@ -5,7 +5,7 @@ import { type Column, type ModelBuilder, widenToInfinity } from "../lp-and-mps/m
 import { GREATER, LESS } from "./characters.js";
 import type { Expression, Expressions } from "./expressions.js";
 import { keywordAhead, type Section } from "./keywords.js";
-import { mayBeTyped, type Origin } from "./origin.js";
+import { isFromXpress, mayBeTyped, type Origin } from "./origin.js";
 import type { SharedNames } from "./shared-names.js";
 import { checkExponents, checkSuspects, type Side } from "./suspects.js";
 import { Kind, type Tokens } from "./tokens.js";
@@ -19,6 +19,7 @@ export class Statements {
   private readonly labels = new Set<string>();
   private readonly sides: Side[] = [];
   private readonly binaries = new Set<Column>();
+  private readonly xpressIntegers = new Set<Column>();
   /** Columns with a negative upper bound, each with its line. */
   private readonly negativeUppers = new Map<Column, number>();
   private warnedOfUnused = false;
@@ -37,12 +38,13 @@ export class Statements {
     model.line = tokens.line();
     if (section === "constraints") this.constraint(first);
     else if (section === "bounds") this.bound();
-    else if (section !== "integer" && section !== "binary") throw model.unsupported(section);
+    else if (section !== "general" && section !== "integer" && section !== "binary") throw model.unsupported(section);
     else {
       const column = this.variable();
       this.sharedNames.checkListed(column, "integers");
-      model.relaxInteger(column.name, section);
+      column.isInteger = true;
       if (section === "binary") this.binaries.add(column);
+      else if (section === "integer" && isFromXpress(model.comments)) this.xpressIntegers.add(column);
     }
   }
 
@@ -53,6 +55,7 @@ export class Statements {
       while (label === undefined && labels.has(name)) name += "_";
       model.addConstraint(name, spec);
     }
+    for (const column of this.xpressIntegers) column.max ??= 1;
     for (const column of this.binaries) {
       column.min = Math.max(column.min ?? 0, 0);
       column.max = Math.min(column.max ?? 1, 1);

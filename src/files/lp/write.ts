@@ -33,10 +33,18 @@ export function* writeLp(model: ModelMessage): Generator<string> {
     yield* wrap(row.name, [...(terms.length > 0 ? terms : [term(0, columns[0]?.name)]), comparison(row)]);
   }
 
-  const bounded = columns.filter(({ min, max }) => min !== 0 || max !== Infinity);
-  if (bounded.length > 0) yield "Bounds";
-  for (const column of bounded) yield ` ${bounds(column)}`;
+  const isBinary = ({ integer, min, max }: FlatColumn) => integer && min === 0 && max === 1;
+  const others = columns.filter((column) => !isBinary(column));
+  const nameOf = ({ name }: FlatColumn) => name;
+  yield* section("Bounds", others.filter(({ min, max }) => min !== 0 || max !== Infinity).map(bounds));
+  yield* section("Generals", others.filter(({ integer }) => integer).map(nameOf));
+  yield* section("Binaries", columns.filter(isBinary).map(nameOf));
   yield "End";
+}
+
+function* section(heading: string, statements: string[]): Generator<string> {
+  if (statements.length > 0) yield heading;
+  for (const statement of statements) yield ` ${statement}`;
 }
 
 /** Outside an index, as in `a,b` or `(a`, punctuation would leave a reader in doubt. */

@@ -13,6 +13,8 @@ interface DeclaredRow extends EntryList {
   line: number;
 }
 
+/** Its integers, unlike those of other programs, have no upper bound unless one is written. */
+const LP_SOLVE = /^\*<meta creator='lp_solve/;
 const BOUNDS_WITH_VALUE = ["LO", "UP", "FX", "LI", "UI"];
 const BOUNDS_WITHOUT_VALUE = ["FR", "MI", "PL", "BV"];
 
@@ -86,7 +88,7 @@ export class MpsRecords {
     }
     const { column } = this;
     if (this.insideIntegerMarkers) {
-      model.relaxInteger(column.name, "integer");
+      column.isInteger = true;
       this.markedIntegers.set(column, model.line);
     }
     for (let at = 1; at < fields.length; at += 2) {
@@ -125,7 +127,7 @@ export class MpsRecords {
     if (type === "SC" || type === "SI") throw model.unsupported(`semi-continuous variables (bound type ${type})`);
     const valued = BOUNDS_WITH_VALUE.includes(type);
     if (!valued && !BOUNDS_WITHOUT_VALUE.includes(type)) {
-      throw model.fault(`a bound's type is LO, UP, FX, FR, MI or PL, not ${quote(fields[0])}`);
+      throw model.fault(`a bound's type is LO, UP, FX, FR, MI, PL, BV, LI or UI, not ${quote(fields[0])}`);
     }
     if (fields.length < (valued ? 3 : 2) || fields.length > 4) {
       throw this.misshapen(`a bound's type, its set, a column${valued ? " and a number" : ""}`, fields);
@@ -166,8 +168,7 @@ export class MpsRecords {
 
   private setBound(column: Column, type: string, value: number): void {
     const { model } = this;
-    if (type === "BV" || type === "LI" || type === "UI")
-      model.relaxInteger(column.name, type === "BV" ? "binary" : "integer");
+    if (type === "BV" || type === "LI" || type === "UI") column.isInteger = true;
     if (type === "LO" || type === "LI" || type === "FX" || type === "BV") column.min = type === "BV" ? 0 : value;
     if (type === "UP" || type === "UI" || type === "FX" || type === "BV") column.max = type === "BV" ? 1 : value;
     if (type === "MI" || type === "FR") column.min = -Infinity;
@@ -185,6 +186,7 @@ export class MpsRecords {
       const text = `${quote(column.name)} has a negative upper bound and no lower one, so it has no lower bound`;
       model.warn("negative", text, line);
     }
+    if (model.comments.some((comment) => LP_SOLVE.test(comment))) return;
     for (const [column, line] of this.markedIntegers) {
       if (column.min !== undefined || column.max !== undefined) continue;
       column.max = 1;

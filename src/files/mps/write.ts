@@ -27,10 +27,14 @@ export function* writeMps(model: ModelMessage): Generator<string> {
   for (const row of rows) {
     for (const [column, value] of row.terms) entries.get(column)?.push(record("", column.name, row.name, value));
   }
-  for (const [{ name, cost }, records] of entries) {
+  let isMarked = false;
+  for (const [{ name, cost, integer }, records] of entries) {
+    if (integer !== isMarked) yield marker(integer);
+    isMarked = integer;
     if (cost !== 0 || records.length === 0) yield record("", name, objective, cost);
     yield* records;
   }
+  if (isMarked) yield marker(false);
 
   // No row can be named RHS or RANGES, and no column BOUNDS, so no reader takes these sets' names for theirs.
   yield "RHS";
@@ -57,12 +61,18 @@ function sidesOf({ min, max }: FlatRow): { type: string; side: number | string; 
     : { type: "L", side: max, range };
 }
 
-function boundRecords({ name, min, max }: FlatColumn): string[] {
+function boundRecords({ name, min, max, integer }: FlatColumn): string[] {
   const bound = (type: string, value: number | "" = "") => record(type, "BOUNDS", name, value);
   if (min === max) return [bound("FX", min)];
   if (min === -Infinity) return max === Infinity ? [bound("FR")] : [bound("MI"), bound("UP", max)];
   // With a negative upper bound, readers take a missing lower one for none, so even 0 is written.
-  return [...(min !== 0 || max < 0 ? [bound("LO", min)] : []), ...(max !== Infinity ? [bound("UP", max)] : [])];
+  const lower = min !== 0 || max < 0 ? [bound("LO", min)] : [];
+  // Readers disagree on the upper bound of an integer that is given none.
+  return [...lower, ...(max !== Infinity ? [bound("UP", max)] : integer ? [bound("PL")] : [])];
+}
+
+function marker(opens: boolean): string {
+  return `    MARKER    'MARKER'                 ${opens ? "'INTORG'" : "'INTEND'"}`;
 }
 
 function section(heading: string, records: string[]): string[] {

@@ -2,10 +2,9 @@ import { didYouMean } from "../../model/suggest.js";
 import { FileError, quote } from "../file-error.js";
 import type { ChosenColumns } from "./chosen-columns.js";
 import { HeaderFinder, type HeaderSearch, type Heading, isDatum, MOST_TITLE_ROWS } from "./header.js";
-import { isGap, isNumber } from "./numbers.js";
+import { isGap } from "./numbers.js";
 import { filledCells, type TableRow } from "./rows.js";
 import type { TableOptions } from "./source.js";
-import { isDateOrTime } from "./times.js";
 
 const MOST_LISTED_HEADINGS = 12;
 
@@ -47,15 +46,14 @@ class ChosenHeaderFinder implements HeaderSearch {
   private wideHeading(row: TableRow, reading: number): Heading | undefined {
     const header = this.top.findLast((readings) => this.hasAllHeadings(readings[reading]))?.[reading];
     if (!header || this.hasAllHeadings(row)) return undefined;
-    const values = header.cells.flatMap((cell, k) => (this.setsNumber(cell) ? [row.cells[k] ?? ""] : []));
-    const isData = values.some(isNumber) || (row.cells.some(isDateOrTime) && filledCells(header).length > 1);
-    return isData ? { header, rows: [row] } : undefined;
+    const hasValue = header.cells.some((cell, k) => this.setsNumber(cell) && mayBeValue(row.cells[k] ?? ""));
+    return hasValue || row.cells.some(isDatum) ? { header, rows: [row] } : undefined;
   }
 
   private longHeading(row: TableRow, reading: number): Heading | undefined {
     const nameColumn = row.cells.findIndex((cell) => this.setsNumber(cell));
-    const hasValue = row.cells.some((cell, k) => k !== nameColumn && (isNumber(cell) || isGap(cell)));
-    if (nameColumn < 0 || !hasValue) return undefined;
+    if (nameColumn < 0 || !row.cells.some((cell, k) => k !== nameColumn && (isDatum(cell) || isGap(cell))))
+      return undefined;
     const header = this.top
       .map((readings) => readings[reading])
       .findLast((above) => above.cells.length >= filledCells(row).length && this.mayHeadNames(above, nameColumn));
@@ -83,7 +81,7 @@ class ChosenHeaderFinder implements HeaderSearch {
   private notFound(rows: TableRow[]): FileError {
     const { chosen, file } = this;
     const score = (row: TableRow) =>
-      (row.cells.some(isDatum) ? 0 : filledCells(row).length) - 1000 * chosen.missingFrom(row.cells).length;
+      row.cells.some(isDatum) ? -Infinity : filledCells(row).length - 1000 * chosen.missingFrom(row.cells).length;
     const header = rows.reduce((best, row) => (score(row) > score(best) ? row : best), rows[0]);
     if (!header) return new FileError({ file, line: 1 }, "bad-format", "there is no header");
     const cells = new Set(rows.filter((row) => row.delimiter === header.delimiter).flatMap(filledCells));
@@ -95,4 +93,9 @@ class ChosenHeaderFinder implements HeaderSearch {
       `; the headings are ${listed}${headings.length > MOST_LISTED_HEADINGS ? " and more" : ""}`;
     return new FileError({ file, line: header.line }, "unknown-key", `there is no column ${quote(heading)}${hint}`);
   }
+}
+
+/** A number, a gap or a spoilt number, but not a unit such as `m3`. */
+function mayBeValue(cell: string): boolean {
+  return isGap(cell) || /^#|(^|[\s(+-])\d/.test(cell);
 }

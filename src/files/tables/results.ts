@@ -2,6 +2,7 @@ import { stringify } from "csv-stringify/sync";
 import { InputError } from "../../model/errors.js";
 import type { Field, Interval, NameSet, ResultSummary, Shortfall } from "../../model/messages.js";
 import type { Names } from "../../wire/result-json.js";
+import { gapOf } from "../whole-numbers.js";
 import { asText } from "./formulas.js";
 
 /** A result as a solver or a client has it. Its arrays are in the order of its names. */
@@ -9,6 +10,7 @@ export interface TableResult extends Names, Omit<ResultSummary, "shortfall"> {
   x?: Float64Array;
   duals?: Float64Array;
   reducedCosts?: Float64Array;
+  activities?: Float64Array;
   shortfall?: Shortfall<Float64Array | Record<string, number>>;
   latencyMs: number;
 }
@@ -30,6 +32,7 @@ const SERIES: Series[] = [
   { field: "x", names: "variableNames", suffix: "", values: ({ x }) => x },
   { field: "duals", names: "constraintNames", suffix: ".dual", values: ({ duals }) => duals },
   { field: "reducedCosts", names: "variableNames", suffix: ".reducedCost", values: ({ reducedCosts }) => reducedCosts },
+  { field: "activities", names: "constraintNames", suffix: ".activity", values: ({ activities }) => activities },
   { field: "ranges", names: "variableNames", suffix: ".costLow", values: ({ ranges }) => ends(ranges?.costs, 0) },
   { field: "ranges", names: "variableNames", suffix: ".costHigh", values: ({ ranges }) => ends(ranges?.costs, 1) },
   { field: "ranges", names: "constraintNames", suffix: ".boundLow", values: ({ ranges }) => ends(ranges?.bounds, 0) },
@@ -56,11 +59,13 @@ export class CsvEncoder {
   private readonly groups: ColumnGroup[];
   private readonly sets: ("conflict" | "active")[];
   private knowsSoftNames = false;
+  private hasWholeNumbers = false;
+  private tieBreakCount = 0;
   private headerIsDue = true;
   private begun = false;
 
   constructor(fields: readonly Field[]) {
-    const unfit = fields.find((field) => field === "path" || field === "image");
+    const unfit = fields.find((field) => field === "path" || field === "image" || field === "stats");
     if (unfit) throw new InputError("bad-value", `${unfit} does not fit in a table; use --format json`, "--fields");
     const wanted = SERIES.filter(({ field }) => field === "violations" || fields.includes(field));
     this.groups = wanted.map((series) => new ColumnGroup(series));
@@ -76,12 +81,23 @@ export class CsvEncoder {
     }
   }
 
+  /** Makes columns for the `gap` and `nodes` of whole numbers, and for the values of tie-breaks. */
+  expectSummary(hasWholeNumbers: boolean, tieBreakCount: number): void {
+    this.headerIsDue ||= (hasWholeNumbers && !this.hasWholeNumbers) || tieBreakCount > this.tieBreakCount;
+    this.hasWholeNumbers ||= hasWholeNumbers;
+    this.tieBreakCount = Math.max(this.tieBreakCount, tieBreakCount);
+  }
+
   /** The result's line, after a header if one is due. */
   encode(result: TableResult): string[] {
     this.expect(result);
-    const { seq, t, status, objective, bound, steps, solveMs, latencyMs } = result;
+    const { seq, t, status, objective, bound, steps, solveMs, latencyMs, nodes, tieBreaks = [] } = result;
+    this.expectSummary(nodes !== undefined, tieBreaks.length);
+    const gap = gapOf(result);
     const line = [
       ...[seq, t, status, objective, bound, steps, solveMs.toFixed(4), latencyMs.toFixed(4)],
+      ...(this.hasWholeNumbers ? [gap === Infinity ? undefined : gap, nodes] : []),
+      ...Array.from({ length: this.tieBreakCount }, (_, k) => tieBreaks[k]),
       ...this.groups.flatMap((group) => this.cellsOf(group, result)),
       ...this.sets.map((set) => result[set] && textCells([listed(result[set])])),
     ].join(",");
@@ -109,14 +125,19 @@ export class CsvEncoder {
 
   private header(): string {
     const suffixes = [".dual", ".reducedCost", ...this.groups.map(({ series }) => series.suffix)].filter(Boolean);
+    const summary = [
+      ...SUMMARY,
+      ...(this.hasWholeNumbers ? ["gap", "nodes"] : []),
+      ...Array.from({ length: this.tieBreakCount }, (_, k) => `tieBreak${k + 1}`),
+    ];
     const isTaken = (name: string) =>
-      [...SUMMARY, ...this.sets].includes(name) ||
+      [...summary, ...this.sets].includes(name) ||
       name.startsWith("variables.") ||
       suffixes.some((suffix) => name.endsWith(suffix));
     const headings = this.groups.flatMap(({ series: { field, suffix }, names }) =>
       names.map((name) => (field === "x" && isTaken(name) ? `variables.${name}` : name + suffix)),
     );
-    return textCells([...SUMMARY, ...headings, ...this.sets]);
+    return textCells([...summary, ...headings, ...this.sets]);
   }
 }
 
