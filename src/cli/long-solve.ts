@@ -47,7 +47,15 @@ export async function solveWithProgress(
 }
 
 /** Such as `2.4 s, 8,120 steps; objective 1520.5, 310 bounds missed`. */
-export function describeProgress({ status, solveMs, steps, nodes, objective, bound, progress }: Solution): string {
+export function describeProgress({
+  status,
+  solveMs,
+  steps,
+  nodes,
+  objective,
+  bound,
+  progress,
+}: Solution & { progress?: { objective: number; violated: number } }): string {
   const effort = [`${(solveMs / 1000).toFixed(1)} s`, counted(steps, "step")];
   if (nodes !== undefined) effort.push(counted(nodes, "node"));
   const state: string[] = [];
