@@ -61,6 +61,7 @@ test("every kind of result and every described parameter fits", async () => {
     variables: "*",
     constraints: "*",
     results: 1,
+    gap: 0.01,
     timeout: 60_000,
     id: "a",
     relax: 1,

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import convertBody from "../../src/feed/transport/convert-body.js";
 import { generate } from "../../src/scenarios/index.js";
 import { Pool } from "../../src/tracker/pool/pool.js";
 import { scratch } from "../cli/run.js";
@@ -70,11 +71,26 @@ test("the query chooses the parts of the reply, and the reply names what it igno
     ["feilds"],
   ]);
   expect((await server.post(`${FEED}?results=0&id=a`, labour(20))).json).toEqual({ type: "ack", id: "a", seq: 1 });
-  const integer = lp(15, "General\n y\n");
-  expect((await server.post(FEED, integer)).status).toBe(400);
-  expect((await server.post(`${FEED}?relax=1`, integer)).json.objective).toBe(23);
   const latin = Buffer.from(lp(14).replace("labour", "hébergé"), "latin1");
   expect((await server.post(FEED, latin)).json.warnings).toEqual([expect.stringMatching(/^body:4: not UTF-8/)]);
+});
+
+test("a file's whole numbers are solved to its gap, and a relaxed answer names what is fractional", async () => {
+  const server = await serve();
+  const whole = lp(15, "General\n y\n");
+  expect((await server.post(`${FEED}?gap=0`, whole)).json).toMatchObject({ objective: 22, x: { y: 5 } });
+  const json = {
+    type: "model",
+    sense: "max",
+    variables: { x: { max: 1, integer: true }, y: { cost: 1, max: 5.5, integer: true } },
+  };
+  for (const body of [whole, json]) {
+    const reply = (await server.post(`${FEED}?relax=1&fields=none`, body)).json;
+    expect(reply).toMatchObject({ fractional: ["y"], warnings: ['1 relaxed variable is fractional: "y" = 5.5'] });
+    expect(reply.x).toBeUndefined();
+  }
+  const converted = convertBody({ bytes: Buffer.from(whole), options: { gap: 0.25, maxLength: 1000 } });
+  expect(JSON.parse(converted.json).gap).toBe(0.25);
 });
 
 test("a bad body is refused with its place, and changes nothing", async () => {
@@ -90,7 +106,9 @@ test("a bad body is refused with its place, and changes nothing", async () => {
     [[FEED, { variables: { z: {} } }], 400, "unknown-name", "variables.z"],
     [[FEED, lp("many hours")], 400, expect.any(String), "body:4: "],
     [[FEED, lp(14).replaceAll("\n", "")], 400, expect.any(String), "--data-binary"],
-    [[FEED, "Maximize\n obj: x\nSubject To\n c: x <= 1\nGeneral\n x\nEnd\n"], 400, "not-linear", "?relax=1"],
+    [[FEED, "Maximize\n obj: x\nSubject To\n c: x <= 1\nSemi\n x\nEnd\n"], 400, "not-linear", "semi-continuous"],
+    [[`${FEED}?gap=wide`, labour(1)], 400, "bad-value", "gap"],
+    [[`${FEED}?gap=0`, `{"t":${"[".repeat(40)}${"]".repeat(40)}}`], 400, "too-deep", "--max-nesting"],
     [[`${FEED}?fields=y`, labour(1)], 400, "bad-value", "fields"],
     [[FEED, { add: { variables: { z: {} } } }], 413, "too-large", "--max-variables"],
     [[FEED, lp(1).padEnd(500_000)], 413, "too-large", "--max-message-bytes"],

@@ -1,7 +1,9 @@
+import { describeFractional, type Fractional, RelaxedVariables } from "../../files/whole-numbers.js";
 import { badValue } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import { warningIfMeantAsUpdate } from "../../model/missing-type.js";
 import { ackMessage, OutcomeUnknown, reusedId, unavailable } from "../errors.js";
+import type { EncodedResult, Selection } from "../fanout/channel.js";
 import { beyondLimit } from "../limits.js";
 import type { Feed } from "../state/feed.js";
 import { keyOf } from "../state/recent-keys.js";
@@ -11,14 +13,15 @@ import { READER_MESSAGE_BYTES } from "./access.js";
 import type { Services } from "./connection.js";
 import { watchForHangUp } from "./hang-up.js";
 import { annotated, type Exchange, JSON_TYPE, type Notes, type Reply } from "./reply.js";
-import { ignoredKeys, parseSubscription, parseSwitch, parseTimeout, type Subscription } from "./request.js";
+import { ignoredKeys, parseGap, parseSubscription, parseSwitch, parseTimeout, type Subscription } from "./request.js";
 import { type ParsedBody, parseBody, readBody } from "./request-body.js";
 
-const CALL_KEYS = ["id", "relax", "encoding", "results", "timeout"];
+const CALL_KEYS = ["id", "relax", "gap", "encoding", "results", "timeout"];
 /** A what-if whose caller has gone keeps others waiting. A message is applied in any case, and its wait costs little. */
 const HANG_UP_CHECK_MS = { whatIf: 25, publish: 5000 };
 /** At a shutdown. Together they stay within the 10 s that container runtimes allow. */
 const LONGEST_WAIT_MS = { forAcks: 5000, forReplies: 1000 };
+const WHOLE_POINT: Selection = { fields: ["x"] };
 
 interface Call extends ParsedBody {
   subscription: Subscription;
@@ -50,6 +53,11 @@ export class Calls {
       const result = subscription.results
         ? feed.finalResult(subscription.selection, seq(), call).catch((error: Error) => error)
         : undefined;
+      // The caller may have chosen a part of the point, or none.
+      const point =
+        result && call.relaxed.length > 0
+          ? feed.finalResult(WHOLE_POINT, seq(), call).catch(() => undefined)
+          : undefined;
       this.unacknowledged++;
       const receipt = await ack.finally(() => this.unacknowledged--);
       const headers = { ...JSON_TYPE, "lptrack-seq": String(receipt.seq) };
@@ -57,8 +65,11 @@ export class Calls {
       const outcome = await result;
       if (outcome instanceof Error) return { headers, ...unanswered(outcome, receipt.seq) };
       if (!outcome) return { headers, body: annotated(Buffer.from(JSON.stringify(ackMessage(receipt, id))), call) };
+      const fractional = fractionalIn(await point, call);
+      if (fractional.length > 0) warnings.push(describeFractional(fractional));
       const notes: Notes = {
         repeated: receipt.repeat && true,
+        fractional: fractional.map(([name]) => name),
         warnings: [...warnings, ...outcome.warnings],
         ignored,
       };
@@ -104,7 +115,11 @@ export class Calls {
       isReader
         ? new InputError("too-large", `a body of more than ${mostBytes} bytes needs the publish token`)
         : beyondLimit("too-large", "the body has too many bytes", limits, "messageBytes");
-    const options = { relax: parseSwitch(query, "relax", false), encoding: query.get("encoding") ?? undefined };
+    const options = {
+      relax: parseSwitch(query, "relax", false),
+      gap: parseGap(query),
+      encoding: query.get("encoding") ?? undefined,
+    };
     if (this.open.size >= limits.connections) {
       throw beyondLimit("too-many-connections", "there is no room for another call", limits, "connections");
     }
@@ -133,6 +148,11 @@ export class Calls {
       return refusals.of(error, request, id);
     }
   }
+}
+
+function fractionalIn(result: EncodedResult | undefined, { content, relaxed }: Call): Fractional {
+  const { x = {} } = result ? JSON.parse(result.json.toString()) : {};
+  return new RelaxedVariables().follow(content.message, relaxed).fractionalAt(Object.keys(x), Object.values<number>(x));
 }
 
 /** The message was applied, so the reply must not be an `error`, which promises that nothing has changed. */

@@ -18,7 +18,11 @@ const COMPONENTS = {
   Model: model,
   Update: update,
   Result: result
-    .extend({ ...notes, repeated: ack.shape.repeated })
+    .extend({
+      ...notes,
+      repeated: ack.shape.repeated,
+      fractional: z.array(z.string()).optional().describe("With relax: the variables that are not whole."),
+    })
     .describe("The answer for the model as it stood at seq."),
   Ack: ack.extend(notes),
   Error: error,
@@ -125,7 +129,8 @@ const OPERATIONS: Record<
       TIMEOUT,
       inQuery("id", "The id of a message that has none in its body. A repeated id is not applied again."),
       { name: "Idempotency-Key", in: "header", description: "The same as id.", schema: TEXT },
-      inQuery("relax", "1 reads the integer variables of an LP or MPS file as continuous ones.", SWITCH),
+      inQuery("relax", "1 reads the body's integer variables as continuous ones.", SWITCH),
+      inQuery("gap", "Sets the gap, which LP and MPS cannot hold.", { type: "number", minimum: 0 }),
       inQuery("encoding", "The encoding of a body that is not Unicode, such as windows-1251."),
     ],
     requestBody: {

@@ -19,14 +19,21 @@ export interface Reply {
 /** What a caller should know about its request. */
 export interface Notes {
   repeated?: true;
+  /** The relaxed variables that are not whole in the answer. */
+  fractional?: string[];
   warnings: string[];
   ignored: string[];
 }
 
 /** Adds the notes that say anything to a JSON object. */
-export function annotated(json: Buffer, { repeated, warnings, ignored }: Notes): Buffer {
+export function annotated(json: Buffer, { repeated, fractional = [], warnings, ignored }: Notes): Buffer {
   const unlessEmpty = (list: string[]) => (list.length > 0 ? list : undefined);
-  const notes = JSON.stringify({ repeated, warnings: unlessEmpty(warnings), ignored: unlessEmpty(ignored) });
+  const notes = JSON.stringify({
+    repeated,
+    fractional: unlessEmpty(fractional),
+    warnings: unlessEmpty(warnings),
+    ignored: unlessEmpty(ignored),
+  });
   return notes === "{}" ? json : Buffer.concat([json.subarray(0, -1), Buffer.from(`,${notes.slice(1)}`)]);
 }
 

@@ -2,10 +2,11 @@
 import { isUtf8 } from "node:buffer";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Piscina } from "piscina";
+import type { Relaxed } from "../../files/whole-numbers.js";
 import { badValue, type Fields } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
 import type { Limits } from "../limits.js";
-import convertBody, { type Conversion, type Converted } from "./convert-body.js";
+import convertBody, { type Conversion, type Converted, editsMessage } from "./convert-body.js";
 import { type Inbound, readMessage } from "./inbound.js";
 
 /** A longer LP or MPS file takes more than about a slice to read. */
@@ -44,6 +45,8 @@ export interface ParsedBody {
   content: Inbound;
   /** What a reader of LP or MPS had to assume. */
   warnings: string[];
+  /** What `relax` took out of it. */
+  relaxed: Relaxed;
   /** It had no `type`, and was taken for a model. */
   isTakenForModel: boolean;
 }
@@ -55,12 +58,13 @@ export async function parseBody(
   limits: Limits,
   isQuestion: boolean,
 ): Promise<ParsedBody> {
-  const converted = isPlainJson(bytes) ? { json: bytes, warnings: [] } : await convert({ bytes, options });
+  const converted: Converted =
+    isPlainJson(bytes) && !editsMessage(options) ? { json: bytes, warnings: [] } : await convert({ bytes, options });
   if ("code" in converted) throw new InputError(converted.code, converted.message);
-  const { json, warnings } = converted;
+  const { json, warnings, relaxed = [] } = converted;
   const inbound = await readMessage(Buffer.from(json.buffer, json.byteOffset, json.length), limits);
   const content = withType(inbound, isQuestion);
-  return { content, warnings, isTakenForModel: content !== inbound && content.message.type === "model" };
+  return { content, warnings, relaxed, isTakenForModel: content !== inbound && content.message.type === "model" };
 }
 
 function isPlainJson(bytes: Buffer): boolean {

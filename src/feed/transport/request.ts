@@ -72,6 +72,13 @@ export function parseTimeout(query: URLSearchParams): number {
   return Number(text);
 }
 
+export function parseGap(query: URLSearchParams): number | undefined {
+  const text = query.get("gap");
+  if (text === null) return undefined;
+  if (text.trim() !== "" && Number(text) >= 0 && Number(text) < Infinity) return Number(text);
+  throw badValue("a share of the objective, such as 0.01", text, "gap");
+}
+
 export function parseSelection(query: URLSearchParams): Selection {
   return {
     fields: parseFields(query),
