@@ -22,6 +22,11 @@ interface Candidate {
   gain: number;
 }
 
+interface Family {
+  kind: Kind;
+  candidates: Candidate[];
+}
+
 /** A horizon whose names stay while its numbers move up. */
 export class ShiftingTimeline implements Timeline {
   variables: Series[] = [];
@@ -34,13 +39,24 @@ export class ShiftingTimeline implements Timeline {
   /** The timeline that the changes show, if they show one. `lp` has the numbers from before them. */
   static find(changes: Changes, lp: WorkingModel): ShiftingTimeline | undefined {
     const { model } = lp;
-    const families = KINDS.flatMap((kind) =>
-      Array.from(familiesOf(model[kind]).values(), (family) => {
-        const members = family.filter(({ slot }) => !changes[kind].cameOrWent(slot));
-        const readings = members.length > 0 ? readingsOf(members) : [];
-        return { kind, candidates: readings.map((reading) => examine(changes, lp, kind, reading, members)) };
-      }),
-    );
+    const familiesIn = (kind: Kind): Member[][] =>
+      Array.from(familiesOf(model[kind]).values(), (family) =>
+        family.filter(({ slot }) => !changes[kind].cameOrWent(slot)),
+      ).filter((members) => members.length > 0);
+    const read = (kind: Kind, members: Member[]): Family => ({
+      kind,
+      candidates: readingsOf(members).map((reading) => examine(changes, lp, kind, reading, members)),
+    });
+    // Only numbers that changed can show a move. The other names are read once there is one, as they may be many more.
+    const families: Family[] = [];
+    const unread: Partial<Record<Kind, Member[][]>> = {};
+    for (const kind of KINDS.filter((kind) => changes[kind].count > changes[kind].turnover)) {
+      unread[kind] = [];
+      for (const members of familiesIn(kind)) {
+        if (members.some(({ slot }) => changes[kind].marks[slot] !== 0)) families.push(read(kind, members));
+        else unread[kind].push(members);
+      }
+    }
     // A reading that takes another index for part of the time can explain as much, but only by a longer move.
     const clarity = ({ gain, periods }: Candidate): number => gain - LEAST_GAIN - 1e-3 * periods;
     const telling = families.flatMap(({ candidates }) => best(candidates, clarity) ?? []);
@@ -53,6 +69,7 @@ export class ShiftingTimeline implements Timeline {
     const voters = telling.sort((a, b) => b.gain - a.gain).slice(0, 16);
     const clearest = best(voters, (candidate) => voters.reduce((sum, voter) => sum + likeness(voter, candidate), 0));
     if (!clearest) return undefined;
+    for (const kind of KINDS) for (const members of unread[kind] ?? familiesIn(kind)) families.push(read(kind, members));
 
     const timeline = new ShiftingTimeline(clearest.periods);
     const chosen = families.flatMap(({ kind, candidates }) => {
