@@ -52,7 +52,7 @@ export class LinearSolver {
       if (search.needsNewSetup()) {
         search.setUpAgain(this.activeSet());
       } else {
-        const { image, horizon, simplex, climber } = search;
+        const { image, horizon, farColumns, simplex, climber } = search;
         // With a local image the simplex holds too few of the constraints to hand their places on.
         const mayCarry = !this.start && !image && !climber;
         const readsVertex = mayCarry && horizon.mayFollow(changes);
@@ -60,6 +60,8 @@ export class LinearSolver {
         if (!(readsVertex ? simplex.settleWithin(budget) : simplex.finishFactoring(budget))) return false;
         if (!mayCarry) horizon.skip(changes.turnover > 0);
         const transfer = mayCarry ? horizon.follow(changes, simplex.vertex, simplex.stepsToOptimum) : undefined;
+        // A moved horizon puts other columns near, and tie-breaks step before a scan would.
+        farColumns.absorbChanges(changes, !image && !climber && !transfer && this.model.tieBreaks.length === 0);
         search.noteReshapedRows(simplex.absorbChanges(changes, transfer));
         climber?.absorbChanges(changes);
         if (search.scalesHaveDrifted()) search.setUpAgain(this.start ?? search.activeSet());

@@ -56,6 +56,7 @@ export class Recovery {
     const { search } = this;
     if (this.retreated === "level") return false;
     if (search.dismissClimber()) return true;
+    search.farColumns.close();
     this.retreated = doubtful && this.retreated === "none" ? "all" : "level";
     return search.simplex.leaveHugeValues(this.retreated === "all");
   }
@@ -73,6 +74,7 @@ export class Recovery {
       }
       // If the simplex stalls again on new factors, tighter tolerances will not help, so skip to a fresh start.
       if (claim === "stalled" && this.stepsTaken === 1) this.stepsTaken = STRICT_STEPS;
+      search.farColumns.close();
       STEPS[this.stepsTaken++](search, claim);
       search.simplex.refine();
       this.retreated = "none";

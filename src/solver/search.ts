@@ -14,6 +14,7 @@ import type { Climber } from "./rules/climber.js";
 import type { Network } from "./rules/neural/network.js";
 import { createApex, createClimber } from "./rules/rules.js";
 import { readActiveSet } from "./simplex/active-sets.js";
+import { FarColumns } from "./simplex/far-columns.js";
 import { readCombination, readDuals, readEdge, readPoint } from "./simplex/readout.js";
 import { Simplex, type SimplexOutcome } from "./simplex/simplex.js";
 import type { ApexStart } from "./start/apex/apex-start.js";
@@ -55,6 +56,7 @@ const SCALE_CHECK = { least: 100, firstShare: 0.25, lastShare: 8 };
 export class Search {
   image: LocalImage | undefined = undefined;
   simplex!: Simplex;
+  farColumns!: FarColumns;
   point = NO_FLOATS;
   /** Duals, or a Farkas combination. */
   readonly multipliers: PackedVector;
@@ -98,6 +100,7 @@ export class Search {
     this.simplexHeap.releaseAll();
     this.image = suited ? new LocalImage(model, options.shareScan, this.simplexHeap) : undefined;
     this.simplex = new Simplex(model, this.simplexHeap, this.image, scaled);
+    this.farColumns = new FarColumns(this.simplex);
     this.climber = createClimber(options.method, model, this.simplexHeap, this.image, options.network);
     this.endClimb();
     this.scaledSize = this.size();
@@ -125,6 +128,7 @@ export class Search {
   standOn(set: ActiveSet): void {
     this.apex?.noteStart();
     this.presolved.end();
+    this.farColumns.admitAll();
     this.simplex.standOn(set);
     this.endClimb();
   }
@@ -178,7 +182,7 @@ export class Search {
   run(budget: Budget, path?: Path): Claim {
     const { simplex, climber } = this;
     const visit = path && ((): void => path.visit(this.readPoint()));
-    if (!climber || this.stage === "dismissed" || this.model.softCount > 0) return this.walk(budget, visit) as Claim;
+    if (!climber || this.stage === "dismissed" || this.model.softCount > 0) return this.sift(budget, visit) as Claim;
     if (this.stage === "attaching") {
       const outcome = simplex.walk(budget, false);
       if (outcome !== "attached") return outcome;
@@ -239,6 +243,17 @@ export class Search {
       readEdge(vertex, primal.entering, primal.way, noise, this.ray);
     }
     return this.ray;
+  }
+
+  /** Walks among the near columns until the far ones have nothing to add. */
+  private sift(budget: Budget, visit?: () => void): SimplexOutcome {
+    const { farColumns } = this;
+    for (;;) {
+      const outcome = this.walk(budget, visit);
+      if (outcome === "optimal" ? !farColumns.admitGainful() : outcome !== "infeasible" || !farColumns.admitHelpful())
+        return outcome;
+      this.simplex.stepsToOptimum = undefined;
+    }
   }
 
   /** Simplex steps to the end. Where the apex method applies, they pause now and then, in case it has a better start to offer. */

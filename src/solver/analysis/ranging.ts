@@ -17,10 +17,10 @@ export function rangesAt(search: Search, chosen: Positions = {}): Ranges {
   const { vertex, stepsToOptimum } = search.simplex;
   assert(stepsToOptimum !== undefined, "ranges are those of an optimal basis");
   const { variables, constraints } = vertex.lp.model;
-  return {
+  return search.farColumns.withAll(() => ({
     costs: namedRanges(variables, chosen.variables, (slot) => costRange(vertex, slot)),
     bounds: namedRanges(constraints, chosen.constraints, (slot) => boundRange(search, slot)),
-  };
+  }));
 }
 
 function namedRanges(

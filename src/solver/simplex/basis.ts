@@ -29,9 +29,14 @@ export class Basis {
   /** The last combination of the rows that was priced, on the nonbasic columns. */
   readonly pivotRow: SparseVector;
 
+  /** Roughly, the entries that `price` has read in all. */
+  pricingWork = 0;
+
   private dueFor: RefactorReason | undefined = "first-basis";
   /** The entries of B at the last factorization. */
   private basicEntries = 0;
+  /** Those of the columns whose pricing is suspended. */
+  private unpricedEntries = 0;
   private candidates = NO_INTS;
 
   constructor(private readonly lp: WorkingModel) {
@@ -82,6 +87,17 @@ export class Basis {
     this.nonbasicVariables.delete(column);
   }
 
+  /** Lets `price` leave a nonbasic column out. */
+  suspendPricing(column: Column): void {
+    this.unlist(column);
+    this.unpricedEntries += this.lp.matrix.columns.length(column);
+  }
+
+  resumePricing(column: Column): void {
+    this.setNonbasic(column);
+    this.unpricedEntries = Math.max(0, this.unpricedEntries - this.lp.matrix.columns.length(column));
+  }
+
   /** Factorizes anew. A dependent column is made nonbasic and reported, and a slack takes its place. */
   *factorize(onEvicted: (column: Column) => void): Generator<void, void> {
     const { lp, position, candidates, factors } = this;
@@ -118,7 +134,9 @@ export class Basis {
     const entries = sparse.countEntries(rows.at, multipliers.index.byteOffset, count);
     const bySparseRows = 3 * entries + 4 * count;
     const byDenseRows = entries + 4 * count + lp.rowCount + 0.6 * lp.columnCount;
-    const byColumns = 2 * count + 5 * nonbasicVariables.count - nonbasic.count + entryCount - this.basicEntries;
+    const byColumns =
+      2 * count + 5 * nonbasicVariables.count - nonbasic.count + entryCount - this.basicEntries - this.unpricedEntries;
+    this.pricingWork += Math.min(byColumns, bySparseRows, byDenseRows);
     pivotRow.clear();
     if (byColumns < Math.min(bySparseRows, byDenseRows)) {
       const found = sparse.dotLines(columns.at, nonbasicVariables.at, nonbasicVariables.count, factors, pivotRow.at);

@@ -15,7 +15,7 @@ import type { WorkingModel } from "./working-model.js";
 /** Values of `side`. For a column on a bound it is the way in which the column may move. */
 export const AT_MIN = 1;
 export const AT_MAX = -1;
-/** Basic, or fixed. */
+/** Basic, fixed, or held among the far columns. */
 export const IMMOBILE = 0;
 /** Nonbasic between its bounds, free to move either way. */
 export const SUPERBASIC = 2;
@@ -149,9 +149,11 @@ export class Vertex {
     this.rest(column, this.restingValue(wanted, this.x[column]));
   }
 
-  /** A fixed column counts as being on the side that its reduced cost favours. */
+  /** For an immobile column. A fixed one counts as being on the side that its reduced cost favours. */
   favouredSide(column: Column): number {
-    return this.reduced[column] < 0 ? AT_MAX : AT_MIN;
+    const isAtMax =
+      this.min[column] < this.max[column] ? this.x[column] === this.max[column] : this.reduced[column] < 0;
+    return isAtMax ? AT_MAX : AT_MIN;
   }
 
   /** A bound to rest on, or `otherwise` if it is missing or huge. */

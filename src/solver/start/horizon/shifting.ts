@@ -69,7 +69,8 @@ export class ShiftingTimeline implements Timeline {
     const voters = telling.sort((a, b) => b.gain - a.gain).slice(0, 16);
     const clearest = best(voters, (candidate) => voters.reduce((sum, voter) => sum + likeness(voter, candidate), 0));
     if (!clearest) return undefined;
-    for (const kind of KINDS) for (const members of unread[kind] ?? familiesIn(kind)) families.push(read(kind, members));
+    for (const kind of KINDS)
+      for (const members of unread[kind] ?? familiesIn(kind)) families.push(read(kind, members));
 
     const timeline = new ShiftingTimeline(clearest.periods);
     const chosen = families.flatMap(({ kind, candidates }) => {
