@@ -8,7 +8,6 @@ export {
   type ConnectOptions,
   connect,
   type FeedClient,
-  type NumberPath,
   type NumberPublisher,
 } from "./feed/client/connect.js";
 export type { ResultMessage } from "./model/messages.js";

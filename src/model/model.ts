@@ -9,6 +9,7 @@ import { type ModelDifference, positionsOf, runsOf, updateOf } from "./differenc
 import { Edit, type SizeGuard } from "./edit.js";
 import { Entries } from "./entries.js";
 import { inverseOf } from "./inverse.js";
+import type { LaidOutUpdate } from "./layout-writer.js";
 import {
   type ConstraintSpec,
   DEFAULT_GAP,
@@ -77,6 +78,11 @@ export class Model implements ModelData {
   apply(update: UpdateMessage<Terms>, guard?: SizeGuard): void {
     readUpdate(update, this.edit, guard);
     this.commit(this.edit, update);
+  }
+
+  applyLaidOut({ writer, values, t }: LaidOutUpdate, guard?: SizeGuard): void {
+    if (writer.write(this, values, guard)) this.noteHeader({ t });
+    else this.apply(writer.layout.fill(values, undefined, t), guard);
   }
 
   /** Applies an update, and returns a function that takes it back, with the order of names, `t` and `revision`. */

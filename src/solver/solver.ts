@@ -1,6 +1,9 @@
 import { Heap } from "../linalg/heap.js";
 import { setBounds, setCoefficients, setCosts } from "../model/bulk.js";
 import type { SizeGuard } from "../model/edit.js";
+import { type NumberPath, UpdateLayout } from "../model/layout.js";
+import { LayoutWriter } from "../model/layout-writer.js";
+import { checkHeader } from "../model/message-checks.js";
 import type { ModelMessage, Terms, UpdateMessage } from "../model/messages.js";
 import { warningIfMeantAsModel } from "../model/missing-type.js";
 import { Model } from "../model/model.js";
@@ -42,6 +45,9 @@ export interface BoundArrays {
   min?: ArrayLike<number>;
   max?: ArrayLike<number>;
 }
+
+/** Applies one update, with a value for each path of a layout, in their order. */
+export type NumberSetter = (values: ArrayLike<number>, stamp?: { t?: number }) => void;
 
 /** @internal A model in the kernels' memory, which a `Solver` can be put around. */
 export function solvableModel(message: ModelMessage<Terms>, guard?: SizeGuard): Model {
@@ -122,6 +128,20 @@ export class Solver<V extends string = string, C extends string = string> {
     if (message?.type !== "model") this.applyUpdate(message as UpdateMessage);
     else if (this.model.resembles(message)) this.model.replace(message, this.guard);
     else this.startOver(message);
+  }
+
+  /**
+   * Names some numbers of the model once, and gives a function that sets them all as one update, with no names to read. It
+   * stays good while other names come and go.
+   */
+  layout(paths: readonly NumberPath[]): NumberSetter {
+    const layout = new UpdateLayout(paths);
+    const writer = new LayoutWriter(layout);
+    return (values, { t } = NO_OPTIONS) => {
+      layout.check(values);
+      if (t !== undefined) checkHeader({ t }, "update");
+      this.model.applyLaidOut({ writer, values, t }, this.guard);
+    };
   }
 
   /** One update that sets the costs at `indices` of `variableNames`, or all of them. */

@@ -2,6 +2,7 @@ import { Heap } from "../linalg/heap.js";
 import { assert } from "../model/assert.js";
 import type { ModelDifference } from "../model/difference.js";
 import type { SizeGuard } from "../model/edit.js";
+import type { LaidOutUpdate } from "../model/layout-writer.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
 import { Model } from "../model/model.js";
 import { estimateSize } from "../solver/memory.js";
@@ -114,9 +115,14 @@ export class TrackedModel {
   }
 
   /** `source` has the update as JSON, if that is at hand. */
-  update(update: UpdateMessage, arrival?: Arrival, source?: { readonly text: string }): void {
+  update(
+    update: UpdateMessage,
+    arrival?: Arrival,
+    source?: { readonly text: string; readonly laidOut?: LaidOutUpdate },
+  ): void {
     const stamp = this.admit(arrival);
-    this.liveModel.apply(update, this.guard);
+    if (source?.laidOut) this.liveModel.applyLaidOut(source.laidOut, this.guard);
+    else this.liveModel.apply(update, this.guard);
     this.follow({ update, source }, stamp);
   }
 

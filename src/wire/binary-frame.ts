@@ -4,6 +4,9 @@
  */
 import { InputError } from "../model/errors.js";
 
+/** A connection numbers its layouts from 0 to one less than this. */
+export const LAYOUT_COUNT = 64;
+
 const LENGTH_BYTES = 4;
 const SPACE = 0x20;
 const encoder = new TextEncoder();

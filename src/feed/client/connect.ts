@@ -2,6 +2,7 @@
 import type { Observable } from "rxjs";
 import rxjs from "#rxjs";
 import { InputError } from "../../model/errors.js";
+import { type NumberPath, UpdateLayout } from "../../model/layout.js";
 import type { Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../../model/messages.js";
 import { warningIfMeantAsModel } from "../../model/missing-type.js";
 import type { Result } from "../../model/typed.js";
@@ -10,7 +11,6 @@ import { RetryDelay } from "../../tracker/retry-delay.js";
 import { checkChoice } from "../../wire/name-choice.js";
 import { type ArrayResult, toArrayResult, toMessageByName } from "../../wire/result-binary.js";
 import { applyDelta } from "../../wire/result-delta.js";
-import { type NumberPath, UpdateLayout } from "../../wire/update-layout.js";
 import type {
   AckMessage,
   AnswerMessage,
@@ -29,10 +29,10 @@ import { Outbox } from "./outbox.js";
 import { feedAddress } from "./socket.js";
 
 export { InputError } from "../../model/errors.js";
+export type { NumberPath } from "../../model/layout.js";
 export type { ModelMessage, ResultMessage, UpdateMessage } from "../../model/messages.js";
 export type { Result } from "../../model/typed.js";
 export type { ArrayResult } from "../../wire/result-binary.js";
-export type { NumberPath } from "../../wire/update-layout.js";
 export type { AckMessage, EntryMessage, FaultMessage, FeedSummary, HelloMessage, PlaybackState } from "../protocol.js";
 
 export interface ConnectOptions extends SubscriptionOptions {
@@ -149,7 +149,7 @@ class Client implements FeedClient {
   }
 
   layout(paths: readonly NumberPath[]): NumberPublisher {
-    const layout = new UpdateLayout(structuredClone(paths));
+    const layout = new UpdateLayout(paths);
     return (values, stamp = {}) =>
       (this.ifClosed() ?? this.outbox.addNumbers(layout, values, stamp)) as Promise<AckMessage>;
   }

@@ -1,7 +1,7 @@
 import { InputError } from "../../model/errors.js";
+import type { UpdateLayout } from "../../model/layout.js";
 import { isPairs, listOf } from "../../model/pairs.js";
-import { encodeFrame } from "../../wire/binary-frame.js";
-import { LAYOUT_COUNT, type UpdateLayout } from "../../wire/update-layout.js";
+import { encodeFrame, LAYOUT_COUNT } from "../../wire/binary-frame.js";
 import type { AckMessage, AnswerMessage, ErrorMessage } from "../protocol.js";
 import { toHex } from "./socket.js";
 

@@ -1,14 +1,22 @@
 import { badValue, type Fields, unknownKey } from "../../model/checks.js";
 import { InputError } from "../../model/errors.js";
+import { type NumberPath, UpdateLayout } from "../../model/layout.js";
+import { type LaidOutUpdate, LayoutWriter } from "../../model/layout-writer.js";
 import { checkHeader } from "../../model/message-checks.js";
-import { LAYOUT_COUNT, type NumberPath, UpdateLayout } from "../../wire/update-layout.js";
+import { LAYOUT_COUNT } from "../../wire/binary-frame.js";
 import type { Inbound } from "./inbound.js";
 
 const HEADER_KEYS = ["type", "version", "id", "t", "layout", "paths"];
 
+interface Declared {
+  writer: LayoutWriter;
+  /** The frame whose values the layout's one update holds. */
+  filled?: { frame: Inbound; message: Fields };
+}
+
 /** Turns the binary frames of one connection into updates, and keeps the layouts that they declare. */
 export class BinaryUpdates {
-  private readonly layouts: (UpdateLayout | undefined)[] = [];
+  private readonly layouts: (Declared | undefined)[] = [];
 
   read(header: Fields, values: Float64Array): Inbound {
     const { type, version, id, t, layout: number, paths } = header;
@@ -21,28 +29,35 @@ export class BinaryUpdates {
     if (paths !== undefined) {
       // If the new paths are refused, the frames that follow must not be read by the old ones.
       this.layouts[number] = undefined;
-      this.layouts[number] = new UpdateLayout(paths as NumberPath[]);
+      this.layouts[number] = { writer: new LayoutWriter(new UpdateLayout(paths as NumberPath[])) };
     }
     const layout = this.layouts[number];
     if (!layout) throw new InputError("bad-value", `this connection has given no paths for layout ${number}`, "layout");
-    layout.check(values);
-    return new BinaryUpdate(layout, values, id, t);
+    layout.writer.layout.check(values);
+    if (id !== undefined || t !== undefined) checkHeader({ id, t }, "update");
+    return new BinaryUpdate(layout, values, id, t as number | undefined);
   }
 }
 
 class BinaryUpdate implements Inbound {
   private json: string | undefined = undefined;
+  readonly laidOut: LaidOutUpdate;
 
   constructor(
-    private readonly layout: UpdateLayout,
-    private readonly values: Float64Array,
+    private readonly declared: Declared,
+    values: Float64Array,
     private readonly id: unknown,
-    private readonly t: unknown,
-  ) {}
+    t: number | undefined,
+  ) {
+    this.laidOut = { writer: declared.writer, values, t };
+  }
 
-  /** All frames of a layout share one object, which each read fills anew. */
+  /** All frames of a layout share one object, which is filled anew when another frame is read. */
   get message(): Fields {
-    return this.layout.fill(this.values, this.id, this.t);
+    const { declared, id } = this;
+    const { writer, values, t } = this.laidOut;
+    if (declared.filled?.frame !== this) declared.filled = { frame: this, message: writer.layout.fill(values, id, t) };
+    return declared.filled.message;
   }
 
   get text(): string {

@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { toEnd } from "../../linalg/slices.js";
 import { badValue, type Fields, isRecord } from "../../model/checks.js";
+import type { LaidOutUpdate } from "../../model/layout-writer.js";
 import { parseJsonMessage } from "../../wire/json/message-parser.js";
 import { inSlices } from "../in-slices.js";
 import { beyondLimit, type Limits } from "../limits.js";
@@ -10,6 +11,8 @@ export interface Inbound {
   readonly message: Fields;
   /** The message as JSON. It is made only when it is asked for. */
   readonly text: string;
+  /** The same update in a form that needs no look-ups, if it came in a binary frame. */
+  readonly laidOut?: LaidOutUpdate;
 }
 
 /** Longer messages are parsed in slices. The first is about one slice's worth; the second applies where no other feed could be held up. */

@@ -1,6 +1,6 @@
-/** Updates of numbers as binary frames: a layout names the numbers once, and each frame gives their values. Browser-safe. */
-import { badValue, type Fields } from "../model/checks.js";
-import { InputError } from "../model/errors.js";
+/** Updates of numbers alone: a layout names the numbers once, and each update gives their values. Browser-safe. */
+import { badValue, type Fields } from "./checks.js";
+import { InputError } from "./errors.js";
 
 /** The keys that lead to one number of an update. */
 export type NumberPath =
@@ -9,18 +9,16 @@ export type NumberPath =
   | readonly ["constraints", name: string, "min" | "max" | "equal" | "penalty"]
   | readonly ["constraints", name: string, "terms", variable: string];
 
-/** A connection numbers its layouts from 0 to one less than this. */
-export const LAYOUT_COUNT = 64;
-
 const ATTRIBUTES = { variables: ["cost", "min", "max"], constraints: ["min", "max", "equal", "penalty"] };
 
-/** One update whose numbers are overwritten in place, so that a frame costs no parsing and no allocation. */
+/** One update whose numbers are overwritten in place, so that it costs no parsing and no allocation. */
 export class UpdateLayout {
+  readonly paths: readonly NumberPath[];
   private readonly update: Fields;
   private readonly holders: Fields[];
   private readonly keys: string[];
 
-  constructor(readonly paths: readonly NumberPath[]) {
+  constructor(paths: readonly NumberPath[]) {
     if (!Array.isArray(paths)) throw badValue("a list of paths", paths, "paths");
     const tree: Fields = Object.create(null);
     paths.forEach((path, k) => {
@@ -30,7 +28,10 @@ export class UpdateLayout {
       const key = path[path.length - 1];
       if (key in holder) throw new InputError("duplicate-name", `${path.join(".")} is listed twice`, `paths.${k}`);
       holder[key] = 0.5;
+      if (path.length === 3 && "equal" in holder && ("min" in holder || "max" in holder))
+        throw new InputError("duplicate-name", `${path[1]} is listed with both equal and a bound`, `paths.${k}`);
     });
+    this.paths = structuredClone(paths);
     // Parsed objects have the shapes that the model's reader is compiled for.
     this.update = JSON.parse(JSON.stringify({ type: "update", ...tree }));
     this.holders = paths.map((path) => holderOf(this.update, path));
@@ -52,7 +53,7 @@ export class UpdateLayout {
   }
 
   /** The update with these values. It is the same object each time. */
-  fill(values: Float64Array, id: unknown, t: unknown): Fields {
+  fill(values: ArrayLike<number>, id: unknown, t: unknown): Fields {
     const { update, holders, keys } = this;
     for (let k = 0; k < values.length; k++) holders[k][keys[k]] = values[k];
     update.id = id;
