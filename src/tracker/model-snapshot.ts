@@ -1,7 +1,7 @@
 /** A copy of a model's arrays as they lie. Taking one is far quicker than writing the model out, which can follow later. */
 import type { Catalog } from "../model/catalog.js";
-import { byName } from "../model/checks.js";
-import type { ConstraintSpec, ModelMessage, VariableSpec } from "../model/messages.js";
+import { Entries } from "../model/entries.js";
+import type { ModelMessage, VariableSpec } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { constraintSpec, type ModelData, variableSpec } from "../model/model-data.js";
 import { solvableModel } from "../solver/solver.js";
@@ -43,30 +43,65 @@ export function snapshotOf(model: Model): ModelSnapshot {
 
 /** The model that the snapshot was taken of, with its names in the same order, ready for a solver. */
 export function modelFrom(snapshot: ModelSnapshot): Model {
-  return arrangedAs(snapshot, solvableModel(messageOf(snapshot)));
+  return solvableModel(messageOf(snapshot));
 }
 
-/** Makes an earlier version of the snapshot's model that model, and marks only what differs as changed. */
-export function catchUpWith(snapshot: ModelSnapshot, model: Model): void {
-  model.replace(messageOf(snapshot));
-  arrangedAs(snapshot, model);
+/** The snapshot as a message that a model can read, several times as fast as one with an object for each name. */
+export function messageOf(snapshot: ModelSnapshot): ModelMessage {
+  const specs = { variables: new VariableSpecs(snapshot), constraints: new ConstraintSpecs(snapshot) };
+  return { ...snapshot.header, ...specs } as unknown as ModelMessage;
 }
 
-function messageOf(snapshot: ModelSnapshot): ModelMessage {
-  const variables = byName<VariableSpec>();
-  const constraints = byName<ConstraintSpec>();
-  for (const [name, spec] of specsOf(snapshot, "variables")) variables[name] = spec;
-  for (const [name, spec] of specsOf(snapshot, "constraints")) constraints[name] = spec;
-  return { ...snapshot.header, variables, constraints };
-}
+class VariableSpecs extends Entries {
+  private readonly arrays: CatalogArrays;
+  private readonly spec = { cost: 0, min: 0, max: 0, integer: false };
 
-function arrangedAs(snapshot: ModelSnapshot, model: Model): Model {
-  // An object lists names that are whole numbers first.
-  for (const kind of ["variables", "constraints"] as const) {
-    const { order, nameAt } = snapshot[kind];
-    model[kind].arrange(order.map((slot) => model[kind].slotOf(nameAt[slot] as string)));
+  constructor({ variables }: ModelSnapshot) {
+    super(namesOf(variables), []);
+    this.arrays = variables;
   }
-  return model;
+
+  override valueAt(place: number): VariableSpec {
+    const { spec, arrays } = this;
+    const slot = arrays.order[place];
+    spec.cost = arrays.cost[slot];
+    spec.min = arrays.min[slot];
+    spec.max = arrays.max[slot];
+    spec.integer = arrays.integer[slot] !== 0;
+    return spec;
+  }
+}
+
+class ConstraintSpecs extends Entries {
+  private readonly spec = { terms: new Entries([], []), min: 0, max: 0, penalty: undefined as number | undefined };
+
+  constructor(private readonly snapshot: ModelSnapshot) {
+    super(namesOf(snapshot.constraints), []);
+  }
+
+  override valueAt(place: number): unknown {
+    const { spec, snapshot } = this;
+    const { order, min, max, cost: penalty } = snapshot.constraints;
+    const { start, end, index, value } = snapshot.matrix.rows;
+    const { nameAt } = snapshot.variables;
+    const { terms } = spec;
+    const row = order[place];
+    terms.end = end[row] - start[row];
+    for (let k = 0, at = start[row]; k < terms.end; k++, at++) {
+      terms.names[k] = nameAt[index[at]] as string;
+      terms.values[k] = value[at];
+    }
+    spec.min = min[row];
+    spec.max = max[row];
+    spec.penalty = penalty[row] || undefined;
+    return spec;
+  }
+}
+
+function namesOf({ order, nameAt }: CatalogArrays): string[] {
+  const names: string[] = [];
+  for (let k = 0; k < order.length; k++) names.push(nameAt[order[k]] as string);
+  return names;
 }
 
 /** The model as a message in JSON. It may be paused at each yield. */

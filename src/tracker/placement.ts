@@ -139,10 +139,11 @@ export class PlacementPolicy {
     return Math.min(this.isAlone ? FINISH_MS.alone : FINISH_MS.shared, (this.settings.budgetMs ?? Infinity) / 2);
   }
 
-  notePoolRound(workMs: number): void {
+  /** A round that an update had to wait for is not light, since in line that update would have interrupted it. */
+  notePoolRound(workMs: number, wasWaitedFor: boolean): void {
     const now = this.thread.timer.now();
     this.load.add(workMs, now);
-    this.rounds = workMs < this.heavyMsAt(now) / 2 ? this.rounds + 1 : 0;
+    this.rounds = !wasWaitedFor && workMs < this.heavyMsAt(now) / 2 ? this.rounds + 1 : 0;
   }
 
   /** True if the feed has become too heavy for the thread. */

@@ -250,7 +250,7 @@ export class Supervisor {
     if (link instanceof InlineSolver) {
       if (!isFirstSolve && policy.noteInlineRound(workMs)) this.moveOut(link);
     } else {
-      if (!isFirstSolve) policy.notePoolRound(workMs);
+      if (!isFirstSolve) policy.notePoolRound(workMs, !this.isCaughtUp);
       if (this.isCaughtUp && policy.prefersInline(this.model, this.options)) this.requestState();
     }
     this.requestStateLater();

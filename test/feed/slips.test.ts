@@ -61,7 +61,7 @@ describe("a repeated id", () => {
   });
 
   test("is told from other content by every part of a message, however it was parsed", () => {
-    const parsed = (message) => toEnd(parseJsonMessage(Buffer.from(JSON.stringify(message)), { most: 32 }));
+    const parsed = (message) => toEnd(parseJsonMessage(Buffer.from(JSON.stringify(message))));
     const row = (spec) => ({ ...plant, constraints: { labour: spec } });
     const messages = [
       ...[plant, { ...plant, type: "update" }, { ...plant, offset: 0.5 }],

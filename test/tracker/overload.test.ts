@@ -1,16 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { plant, Rig, STEP_MS } from "./rig.js";
+import { plant, Rig, STEP_MS, stream } from "./rig.js";
 
 const cost = (value) => ({ variables: { x: { cost: value } } });
 const optimaOf = (feed) => feed.results.filter(({ status }) => status === "optimal");
-
-/** Sends what is due every `gapMs` for `lengthMs`, whatever the solver is doing. */
-async function stream(rig, feed, { gapMs, lengthMs, send = (seq) => feed.update(cost(seq)) }) {
-  const began = rig.now;
-  for (let sent = 0; rig.now < began + lengthMs; await rig.run(STEP_MS)) {
-    for (const now = rig.now; began + sent * gapMs <= now; sent++) send(feed.tracked.seq + 1);
-  }
-}
 
 function expectOrderly({ results, errors }) {
   const seqs = results.map(({ seq }) => seq);
@@ -75,11 +67,9 @@ describe.each(["auto", "inline", "pool"])("with the placement %s", (placement) =
     await stream(rig, feed, { gapMs: 3, lengthMs: 300 });
     for (let burst = 0; burst < 4; burst++) {
       await rig.run(150);
-      const arrivals = new Map();
-      const send = (seq) => feed.update(cost(seq), arrivals.set(seq, rig.now));
-      await stream(rig, feed, { gapMs: 4, lengthMs: 18, send });
+      const arrivals = await stream(rig, feed, { gapMs: 4, lengthMs: 18 });
       await rig.run(6);
-      for (const [seq, arrival] of arrivals) {
+      for (const { seq, at: arrival } of arrivals) {
         expect(feed.results.find((result) => result.seq >= seq).at - arrival).toBeLessThanOrEqual(5 + STEP_MS);
       }
     }
@@ -137,7 +127,7 @@ test("edits that pile up behind a long solve give way to a copy of the model, an
     feed.update({ id: "x".repeat(100_000), add: { variables: { [k]: { cost: 1 } } } });
     await rig.run(1);
     expect(feed.tracked.congestion).toBeUndefined();
-    mostWaiting = Math.max(mostWaiting, task.inbox.length);
+    mostWaiting = Math.max(mostWaiting, task.inbox.count);
   }
   expect(mostWaiting).toBeLessThan(15);
   feed.update(cost(7));

@@ -191,3 +191,19 @@ export class Rig {
     for (const client of clients) client.lost(new Error("out of memory"), suspected);
   }
 }
+
+/** Sends what is due every `gapMs` for `lengthMs`, whatever the solver is doing. By default the cost of x is the `seq`. */
+export async function stream(rig, feed, { gapMs, lengthMs, send }) {
+  const began = rig.now;
+  const arrivals = [];
+  while (rig.now < began + lengthMs) {
+    for (const now = rig.now; began + arrivals.length * gapMs <= now; ) {
+      const seq = feed.tracked.seq + 1;
+      arrivals.push({ seq, at: rig.now });
+      if (send) send(seq);
+      else feed.update({ variables: { x: { cost: seq } } });
+    }
+    await rig.run(STEP_MS);
+  }
+  return arrivals;
+}

@@ -1,17 +1,19 @@
 import type { Heap } from "../../linalg/heap.js";
+import { toEnd } from "../../linalg/slices.js";
+import type { UpdateMessage } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
+import { parseJsonMessage } from "../../wire/json/message-parser.js";
 import { nameChanges } from "../../wire/name-changes.js";
 import type { Names } from "../../wire/result-json.js";
-import { catchUpWith, modelFrom } from "../model-snapshot.js";
+import { messageOf, modelFrom } from "../model-snapshot.js";
 import type { Report } from "../solver-link.js";
 import { SolverTask, type TaskSetup } from "../solver-task.js";
 import { type Edit, type RemoteReport, sizeOf } from "./messages.js";
 import { applyNumbers } from "./number-edit.js";
+import { WaitingEdits } from "./waiting-edits.js";
 
 /** Receiving this many bytes is reported at once, since a publisher may be waiting for room. */
 const NOTABLE_INTAKE = 1 << 16;
-/** Waiting edits give way to a copy of the model once they are this many times its size, and too many to apply in a few slices. */
-const OVERRUN = { timesModel: 2, leastBytes: 1 << 20 };
 
 export interface WorkerSide {
   post(report: RemoteReport): void;
@@ -25,13 +27,9 @@ export interface WorkerSide {
  * feed that is faster than its solver still gets optima.
  */
 export class PooledTask extends SolverTask {
-  private inbox: Edit[] = [];
+  private readonly inbox = new WaitingEdits();
   /** This round's edits that are still to apply, last first. */
   private batch: Edit[] = [];
-  /** The size of the inbox after its last whole model, and that model's. */
-  private waitingBytes = 0;
-  private modelBytes = 0;
-  private awaitsCatchUp = false;
   private consumed = 0;
   private reportedConsumed = 0;
   private sentNames: Names = { variableNames: [], constraintNames: [] };
@@ -44,25 +42,18 @@ export class PooledTask extends SolverTask {
   }
 
   receive(edit: Edit): void {
-    const bytes = sizeOf(edit);
-    this.consumed += bytes;
-    if (edit.kind === "model" || edit.kind === "catch-up") {
-      // A whole model makes the edits before it void. A catch-up still needs the solver that they open.
-      this.inbox = edit.kind === "catch-up" ? this.inbox.filter(({ kind }) => kind === "model") : [];
-      this.waitingBytes = 0;
-      this.modelBytes = bytes;
-      this.awaitsCatchUp = false;
-    } else this.waitingBytes += bytes;
-    this.inbox.push(edit);
+    this.consumed += sizeOf(edit);
+    this.inbox.add(edit);
     this.wake();
   }
 
   protected override get isBusy(): boolean {
-    return super.isBusy || this.inbox.length + this.batch.length > 0;
+    const hasEdits = this.batch.length > 0 || (this.inbox.count > 0 && !this.inbox.awaitsCatchUp);
+    return super.isBusy || hasEdits || this.hasNotableIntake;
   }
 
   protected override takeEdits(sliceEnd: number): boolean {
-    if (this.batch.length === 0 && this.inbox.length > 0) {
+    if (this.batch.length === 0 && this.inbox.count > 0) {
       const last = this.isSearchOver && !this.isRoundOver ? this.giveWay() : undefined;
       if (last) this.post(last);
       if (this.isRoundOver) this.beginRound();
@@ -90,20 +81,26 @@ export class PooledTask extends SolverTask {
     return this.phase === "settled" || this.phase === "warming" || this.stamp.seq < this.leastSeq;
   }
 
+  private get hasNotableIntake(): boolean {
+    return this.consumed - this.reportedConsumed > NOTABLE_INTAKE;
+  }
+
   private beginRound(): void {
-    const [first] = this.inbox;
-    // A solve that an earlier solver has begun is a round of its own.
-    const isBegun = first.kind === "model" && first.isBegun && first.seq >= this.leastSeq;
-    this.batch = this.inbox.splice(0, isBegun ? 1 : Infinity).reverse();
-    if (!isBegun) this.waitingBytes = 0;
+    const { inbox } = this;
+    const begun = inbox.takeBegun(this.leastSeq);
+    if (!begun && inbox.takeLongerThanCatchUp) this.askForCatchUp();
+    else this.batch = (begun ?? inbox.takeAll()).reverse();
   }
 
   private reportIntake(): void {
-    const isOverrun = this.waitingBytes > Math.max(OVERRUN.leastBytes, OVERRUN.timesModel * this.modelBytes);
-    if (isOverrun && !this.awaitsCatchUp) {
-      this.awaitsCatchUp = true;
-      this.post({ kind: "overrun" });
-    } else if (this.consumed - this.reportedConsumed > NOTABLE_INTAKE) this.post({ kind: "progress" });
+    if (this.inbox.takeTooMuchMemory) this.askForCatchUp();
+    if (this.hasNotableIntake) this.post({ kind: "progress" });
+  }
+
+  private askForCatchUp(): void {
+    if (this.inbox.awaitsCatchUp) return;
+    this.inbox.awaitsCatchUp = true;
+    this.post({ kind: "overrun" });
   }
 
   private apply(edit: Edit): void {
@@ -116,8 +113,8 @@ export class PooledTask extends SolverTask {
       return;
     }
     if (edit.kind === "numbers") applyNumbers(edit.body, model);
-    else if (edit.kind === "catch-up") catchUpWith(edit.body, model);
-    else if (edit.kind === "update") model.apply(JSON.parse(edit.body));
+    else if (edit.kind === "catch-up") model.replace(messageOf(edit.body));
+    else if (edit.kind === "update") model.apply(parseUpdate(edit.body));
     else model.applyDifference(JSON.parse(edit.body));
     this.changed({ seq, arrivedAt, at });
   }
@@ -142,4 +139,8 @@ export class PooledTask extends SolverTask {
       constraints: changes(sentNames.constraintNames, constraintNames),
     });
   }
+}
+
+function parseUpdate(text: string): UpdateMessage {
+  return toEnd(parseJsonMessage(Buffer.from(text))) as UpdateMessage;
 }

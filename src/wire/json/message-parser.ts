@@ -22,13 +22,19 @@ const KEYWORDS = [
 const PIECE_BYTES = 8 * 1024;
 const Level = { specs: 0, terms: 1 };
 
+const ANY_NESTING: Nesting = { most: Infinity, refusal: () => new RangeError("the message is nested too deeply") };
+
 let sharedTable: NameTable | undefined;
 
 /**
  * Gives what `JSON.parse` would, but with a `SpecList` for a message's variables and for its constraints. It is several
  * times as fast on those, and can be paused at each yield. What the message says is for the model to check.
  */
-export function parseJsonMessage(bytes: Buffer, nesting: Nesting, pieceBytes = PIECE_BYTES): Generator<void, unknown> {
+export function parseJsonMessage(
+  bytes: Buffer,
+  nesting = ANY_NESTING,
+  pieceBytes = PIECE_BYTES,
+): Generator<void, unknown> {
   if (!sharedTable || sharedTable.isFull) sharedTable = new NameTable(KEYWORDS);
   return new MessageParser(new JsonScanner(bytes, sharedTable, nesting), sharedTable, pieceBytes).sections(true);
 }
