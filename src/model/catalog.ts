@@ -178,6 +178,10 @@ export class Catalog {
     this.log.mark(slot, change);
   }
 
+  markTerm(constraint: number, variable: number): void {
+    this.log.markTerm(constraint, variable);
+  }
+
   /** What has changed since the last call. With `keep`, that is added to what the last call returned. */
   takeChanges(keep: boolean): SlotChanges {
     const { log, takenLog } = this;

@@ -14,6 +14,9 @@ export const Change = {
   integrality: 16,
 } as const;
 
+/** The most changed terms of one constraint that are listed. With more, reading all of it again costs little more. */
+export const FEW_TERMS = 6;
+
 /** What has changed among the variables, or the constraints. */
 export interface SlotChanges {
   /** The first `count` of `slots` have changed. */
@@ -27,6 +30,10 @@ export interface SlotChanges {
   readonly turnover: number;
   /** For those slots: the name that each had before, if any. */
   readonly formerNameAt: readonly (string | undefined)[];
+  /** By constraint with the `terms` mark: how often a term was changed, or more than `FEW_TERMS` if they are not all listed. */
+  readonly termCount: ArrayLike<number>;
+  /** The variables of those terms, from `FEW_TERMS` times the constraint's slot on. Some may have gone since. */
+  readonly terms: ArrayLike<Slot>;
   cameOrWent(slot: Slot): boolean;
 }
 
@@ -71,15 +78,26 @@ export class ChangeLog implements SlotChanges {
   kinds = 0;
   turnover = 0;
   readonly formerNameAt: (string | undefined)[] = [];
+  termCount: Uint8Array = new Uint8Array(0);
+  terms = NO_INTS;
 
   cameOrWent(slot: Slot): boolean {
     return (this.marks[slot] & Change.identity) !== 0;
   }
 
   mark(slot: Slot, change: number): void {
-    if (this.marks[slot] === 0) this.slots[this.count++] = slot;
-    this.marks[slot] |= change;
-    this.kinds |= change;
+    if (change & Change.terms) this.termCount[slot] = FEW_TERMS + 1;
+    this.add(slot, change);
+  }
+
+  markTerm(constraint: Slot, variable: Slot): void {
+    const listed = this.marks[constraint] & Change.terms ? this.termCount[constraint] : 0;
+    if (listed > FEW_TERMS) return;
+    if (listed === 0) this.add(constraint, Change.terms);
+    this.termCount[constraint] = listed + 1;
+    if (listed === FEW_TERMS) return;
+    if (this.terms.length <= FEW_TERMS * constraint) this.terms = resized(this.terms, FEW_TERMS * this.marks.length);
+    this.terms[FEW_TERMS * constraint + listed] = variable;
   }
 
   markIdentity(slot: Slot, formerName: string | undefined): void {
@@ -105,6 +123,13 @@ export class ChangeLog implements SlotChanges {
   resize(capacity: number): void {
     this.slots = resized(this.slots, capacity);
     this.marks = resized(this.marks, capacity);
+    this.termCount = resized(this.termCount, capacity);
     while (this.formerNameAt.length < capacity) this.formerNameAt.push(undefined);
+  }
+
+  private add(slot: Slot, change: number): void {
+    if (this.marks[slot] === 0) this.slots[this.count++] = slot;
+    this.marks[slot] |= change;
+    this.kinds |= change;
   }
 }

@@ -1,6 +1,5 @@
 import type { SparseMatrix } from "../linalg/sparse-matrix.js";
 import type { Catalog } from "./catalog.js";
-import { Change } from "./changes.js";
 import type { ConstraintSpec, Sense, VariableSpec } from "./messages.js";
 import type { TieBreak } from "./tie-breaks.js";
 
@@ -21,7 +20,7 @@ export interface ModelData {
 
 /** Adds, changes or, with 0, removes a term. */
 export function setTerm({ matrix, constraints }: ModelData, row: number, column: number, value: number): void {
-  if (matrix.set(row, column, value)) constraints.mark(row, Change.terms);
+  if (matrix.set(row, column, value)) constraints.markTerm(row, column);
 }
 
 /** A variable as a message gives it, with defaults left out. */
