@@ -58,9 +58,11 @@ test("the variables that move most are plotted, each in a steady colour, until t
   };
   const still = { a: 9, b: 8, c: 1, d: 7, e: 6, f: 0, g: 0 };
   expect(plottedAfter(still)).toBe("abcde");
-  expect(plottedAfter({ ...still, f: 3 })).toBe("abfde");
+  expect(plottedAfter({ ...still, f: 3 })).toBe("abdef");
+  // The newcomer does not take over the colour of the name that it replaces.
+  expect(selection.slots.slice(0, 6)).toEqual(["a", "b", undefined, "d", "e", "f"]);
   selection.toggle("a");
-  expect(plottedAfter({ ...still, g: 100 })).toBe("bfde");
+  expect(plottedAfter({ ...still, g: 100 })).toBe("bdef");
 });
 
 test("the copy of the model keeps step with the results, not ahead of them", () => {

@@ -1,22 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { formatNumber } from "../../src/dashboard/views/format.js";
-import { eventually, PLANT, serve, useChromium } from "./rig.js";
+import { eventually, PLANT, serve, storePlan, useChromium } from "./rig.js";
 
 const open = useChromium();
-
-/** Two units are needed each hour, and a store of 3 carries them over from the cheap hours. */
-const PRICES = [1, 9, 2, 8, 3, 7, 4];
-function storePlan(first) {
-  const model = { type: "model", sense: "min", variables: {}, constraints: {} };
-  for (let hour = first; hour < first + 6; hour++) {
-    model.variables[`buy_${hour}`] = { cost: PRICES[hour] };
-    model.variables[`level_${hour}`] = { max: 3, cost: 0.01 };
-    const terms = { [`buy_${hour}`]: 1, [`level_${hour}`]: -1, ...(hour > first && { [`level_${hour - 1}`]: 1 }) };
-    model.constraints[`balance_${hour}`] = { terms, min: 2, max: 2 };
-  }
-  return model;
-}
 
 async function download(page, what) {
   const [file] = await Promise.all([page.waitForEvent("download"), page.getByLabel(`Download the ${what}`).click()]);

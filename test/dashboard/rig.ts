@@ -13,6 +13,19 @@ export const PLANT = {
   constraints: { labour: { terms: { x: 1, y: 2 }, max: 14 }, steel: { terms: { x: 1, y: 1 }, max: 20 } },
 };
 
+/** Two units are needed each hour, and a store of 3 carries them over from the cheap hours. */
+const PRICES = [1, 9, 2, 8, 3, 7, 4];
+export function storePlan(first) {
+  const model = { type: "model", sense: "min", variables: {}, constraints: {} };
+  for (let hour = first; hour < first + 6; hour++) {
+    model.variables[`buy_${hour}`] = { cost: PRICES[hour % PRICES.length] };
+    model.variables[`level_${hour}`] = { max: 3, cost: 0.01 };
+    const terms = { [`buy_${hour}`]: 1, [`level_${hour}`]: -1, ...(hour > first && { [`level_${hour - 1}`]: 1 }) };
+    model.constraints[`balance_${hour}`] = { terms, min: 2, max: 2 };
+  }
+  return model;
+}
+
 export const eventually = (read) => expect.poll(read, { timeout: 30_000 });
 
 /** A real server that lasts for one test, with the given feeds and a publisher for each. */

@@ -88,7 +88,7 @@ test("a search finds a constraint that does not bind, and an equality moves as o
   await shows(".preview .detail", "y 1 → 5. Missed: steel 4 over");
   await apply();
   await shows(".status .note", "proved; 1 constraint missed");
-  await eventually(async () => (await rows(".prices"))[0].slice(0, 3)).toEqual(["steel", "4 over", "= 5"]);
+  await eventually(async () => (await rows(".prices"))[0].slice(0, 4)).toEqual(["steel", "4 over", "9", "= 5"]);
 });
 
 test("the keyboard alone plots a variable, slides a cost and comes back", async () => {

@@ -17,11 +17,17 @@ test("it shows a feed's optimum, prices and latency, and follows an update", asy
     ["x", "4", "0 … 4", "2", "3", "1 … ∞"],
     ["y", "5", "≥ 0", "0", "2", "0 … 6"],
   ]);
-  await eventually(() => rows(".prices")).toEqual([["labour", "≤ 14", "4 … 36", "1"]]);
+  await eventually(() => rows(".prices")).toEqual([
+    ["labour", "14", "≤ 14", "4 … 36", "1"],
+    ["steel", "9", "≤ 20", "9 … ∞", "0"],
+  ]);
 
   await feed.publish({ constraints: { steel: { max: 6 } } });
   await shows(".objective .value", "16");
-  await eventually(() => rows(".prices")).toEqual([["steel", "≤ 6", "4 … 9", "2"]]);
+  await eventually(() => rows(".prices")).toEqual([
+    ["steel", "6", "≤ 6", "4 … 9", "2"],
+    ["labour", "8", "≤ 14", "8 … ∞", "0"],
+  ]);
   await shows(".variable-chart .key:visible", ["x4", "y2"]);
   await shows(".price-chart .key:visible", ["labour0", "steel2"]);
   await shows(".latency-chart .note", "1 of 1 within 5 s");
@@ -114,7 +120,7 @@ test("names are text, whatever they look like", async () => {
   await shows("nav .name", "<i>feed");
   await shows(".model .value", markup);
   await shows(".variable-chart .key:visible .name", [markup, "__proto__"]);
-  await eventually(() => rows(".prices")).toEqual([["constructor", "≤ 5", "3 … ∞", "1"]]);
+  await eventually(() => rows(".prices")).toEqual([["constructor", "5", "≤ 5", "3 … ∞", "1"]]);
   await page.getByRole("button", { name: "__proto__" }).click();
   await propose("max", "4");
   await shows(".preview .detail", `${markup} 2 → 1, __proto__ 3 → 4`);

@@ -8,6 +8,8 @@ export interface PlanSeries {
   series: Map<string, (string | undefined)[]>;
   /** By name, its series. Names that have no period are not in it. */
   seriesOf: Map<string, string>;
+  /** By name, its period's place in the horizon. */
+  periodOf: Map<string, number>;
 }
 
 /** A model as series over the periods of its horizon. */
@@ -35,6 +37,7 @@ const MIN_SHARE = 0.5;
 const MIN_UNBROKEN = 0.75;
 /** Of the periods after the first, those in which such a constraint ends. */
 const MIN_LINKED = 0.95;
+const ALPHABET = new Intl.Collator("en", { numeric: true });
 
 /**
  * The plan of a model whose names count periods and whose constraints chain each period to those before it. Numbers that
@@ -150,7 +153,7 @@ function chainScore({ variables, constraints, matrix }: Model, axes: Axis[]): nu
 }
 
 function arrange(axes: Axis[], places: Map<number, number>, nameAt: readonly (string | undefined)[]): PlanSeries {
-  const { series, seriesOf }: PlanSeries = { series: new Map(), seriesOf: new Map() };
+  const { series, seriesOf, periodOf }: PlanSeries = { series: new Map(), seriesOf: new Map(), periodOf: new Map() };
   for (const { members, time } of axes) {
     for (const member of members) {
       const place = places.get(member.hashOf(time));
@@ -161,9 +164,11 @@ function arrange(axes: Axis[], places: Map<number, number>, nameAt: readonly (st
       names[place] = name;
       series.set(pattern, names);
       seriesOf.set(name, pattern);
+      periodOf.set(name, place);
     }
   }
-  return { series, seriesOf };
+  // The model's own order changes as the horizon rolls.
+  return { series: new Map([...series].sort(([a], [b]) => ALPHABET.compare(a, b))), seriesOf, periodOf };
 }
 
 function split(name: string, time: readonly number[]): { pattern: string; period: string } {

@@ -1,5 +1,6 @@
 import { isFinal } from "../../model/messages.js";
 import type { Kind } from "../../model/model-data.js";
+import { positionIn } from "../../model/name-index.js";
 import type { Answer } from "./answer.js";
 import type { PlanSeries } from "./plan.js";
 import { Selection } from "./selection.js";
@@ -38,6 +39,19 @@ export class Plotted {
     } else this.history.record(names, values, answer.receivedAt);
   }
 
+  /** The selection's slots without the keys that have left the model. Those keep their slots, as a tripped line comes back. */
+  get slots(): (string | undefined)[] {
+    return this.selection.slots.map((key) => (key !== undefined && this.has(key) ? key : undefined));
+  }
+
+  toggle(name: string): void {
+    this.selection.toggle(this.keyOf(name), (key) => this.has(key));
+  }
+
+  private has(key: string): boolean {
+    return positionIn(this.answer?.vector(this.kind).names ?? [], this.nameOf(key)) >= 0;
+  }
+
   /** What plots a name: its series, or itself. */
   keyOf(name: string): string {
     return this.plan?.seriesOf.get(name) ?? name;
@@ -70,6 +84,6 @@ export class Plotted {
         values: answer.vector(this.kind).values && Float64Array.from(series, (each) => valueAt(each) ?? 0),
       };
     });
-    this.selection.review(periods, "stems");
+    this.selection.review(periods, "series");
   }
 }

@@ -1,3 +1,4 @@
+import { inNaturalOrder } from "../../model/natural-order.js";
 import type { VectorSample } from "./vector-history.js";
 
 export const MAX_PLOTTED = 8;
@@ -13,6 +14,8 @@ export class Selection {
   automatic = true;
   /** Oldest first. */
   private chosen: string[] = [];
+  /** The free slots, longest free first, so that a newcomer is not taken for the name that has just had its colour. */
+  private readonly freed = [...this.slots.keys()];
 
   constructor(private readonly plottedAtFirst = 5) {}
 
@@ -20,20 +23,22 @@ export class Selection {
     return this.automatic && this.chosen.length === 0;
   }
 
-  /** With every slot taken, the oldest choice makes room. */
-  toggle(name: string): void {
+  /** With every slot taken, a name that `isPresent` denies makes room, or else the oldest choice. */
+  toggle(name: string, isPresent = (_: string): boolean => true): void {
     this.automatic = false;
+    const spare = this.chosen.find((each) => !isPresent(each)) ?? this.chosen[0];
     if (this.slots.includes(name)) this.replace(name, undefined);
-    else this.replace(this.chosen.length < MAX_PLOTTED ? undefined : this.chosen[0], name);
+    else this.replace(this.chosen.length < MAX_PLOTTED ? undefined : spare, name);
   }
 
   /**
-   * Of those that move, it can favour names that differ in more than their numbers, or values that are not 0 at the end.
+   * Of those that move, it can favour values that are not 0 at the end. Among a plan's series it favours those that differ in
+   * more than their numbers, and replaces only one that has gone, since a lane is known by its place.
    */
-  review(samples: readonly VectorSample[], favour?: "stems" | "nonzero"): void {
+  review(samples: readonly VectorSample[], favour?: "series" | "nonzero"): void {
     const scores = this.automatic ? movementIn(samples) : undefined;
     if (!scores?.size) return;
-    if (favour === "stems") this.demoteRepeats(scores);
+    if (favour === "series") this.demoteRepeats(scores);
     const { names: newestNames, values: newest } = samples[samples.length - 1];
     if (favour === "nonzero")
       for (const [k, name] of newestNames.entries())
@@ -42,10 +47,11 @@ export class Selection {
     for (const name of this.chosen) if (!scores.has(name)) this.replace(name, undefined);
     const names = [...scores.keys()];
     const leaders = names.toSorted((a, b) => scoreOf(b) - scoreOf(a)).slice(0, this.plottedAtFirst);
-    for (const name of names.filter((each) => leaders.includes(each) && !this.chosen.includes(each))) {
+    for (const name of inNaturalOrder(names.filter((each) => leaders.includes(each) && !this.chosen.includes(each)))) {
       const [weakest] = this.chosen.toSorted((a, b) => scoreOf(a) - scoreOf(b));
       if (this.chosen.length < this.plottedAtFirst) this.replace(undefined, name);
-      else if (scoreOf(name) > REPLACEMENT_FACTOR * scoreOf(weakest)) this.replace(weakest, name);
+      else if (favour !== "series" && scoreOf(name) > REPLACEMENT_FACTOR * scoreOf(weakest))
+        this.replace(weakest, name);
     }
   }
 
@@ -61,7 +67,12 @@ export class Selection {
   }
 
   private replace(leaving: string | undefined, coming: string | undefined): void {
-    this.slots[this.slots.indexOf(leaving)] = coming;
+    const { slots, freed } = this;
+    if (leaving !== undefined) {
+      freed.push(slots.indexOf(leaving));
+      slots[slots.indexOf(leaving)] = undefined;
+    }
+    if (coming !== undefined) slots[freed.shift() as number] = coming;
     this.chosen = this.chosen.filter((name) => name !== leaving);
     if (coming !== undefined) this.chosen.push(coming);
   }

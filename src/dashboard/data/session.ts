@@ -2,10 +2,14 @@ import type { Observable } from "rxjs";
 import { type ConnectionState, connect, type FeedClient } from "../../feed/client/connect.js";
 import type { FaultMessage, HelloMessage, PlaybackState, SubscriptionOptions, Trouble } from "../../feed/protocol.js";
 import type { ResultMessage } from "../../model/messages.js";
+import type { Model } from "../../model/model.js";
+import type { Kind } from "../../model/model-data.js";
 import { type ArrayResult, toMessageByName } from "../../wire/result-binary.js";
+import { type Activity, activitiesOf } from "./activities.js";
 import { Answer } from "./answer.js";
 import { debounceProvisional } from "./debounce.js";
 import { ModelReplica } from "./model-replica.js";
+import { inReadingOrder } from "./order.js";
 import type { Plan } from "./plan.js";
 import { Plotted } from "./plotted.js";
 import { RecentPath } from "./recent-path.js";
@@ -59,6 +63,7 @@ export class Session {
   private preferences: Preferences = {};
   private details: { key: string; client: FeedClient } | undefined;
   private pending: Answer[] = [];
+  private measured: { answer: Answer; model: Model; activities: Map<string, Activity> } | undefined;
 
   constructor(
     readonly server: Server,
@@ -95,6 +100,22 @@ export class Session {
   /** The model's plan, while it is shown. */
   get plan(): Plan | undefined {
     return this.picture === "plan" ? this.replica.plan : undefined;
+  }
+
+  /** The names of one kind, in the order of the tables. */
+  namesOf(kind: Kind): readonly string[] {
+    const { model, plan } = this.replica;
+    return inReadingOrder(model?.[kind].names ?? this.answer?.vector(kind).names ?? [], plan?.[kind]);
+  }
+
+  /** At the point of `answer`. There are none without a copy of the model. */
+  get activities(): ReadonlyMap<string, Activity> {
+    const { answer, measured } = this;
+    const { model } = this.replica;
+    if (!answer || !model) return new Map();
+    if (measured?.answer === answer && measured.model === model) return measured.activities;
+    this.measured = { answer, model, activities: activitiesOf(model, answer) };
+    return this.measured.activities;
   }
 
   get canPublish(): boolean {

@@ -1,5 +1,6 @@
 import type { NameSet } from "../../model/messages.js";
 import type { Kind } from "../../model/model-data.js";
+import { inNaturalOrder } from "../../model/natural-order.js";
 import type { Session } from "../data/session.js";
 import { valueIn } from "../data/vector.js";
 import { find, setText } from "./dom.js";
@@ -7,9 +8,12 @@ import type { Editor } from "./editor.js";
 import { formatBounds, formatInequality, formatInterval, formatMiss, formatNumber } from "./format.js";
 import { LiveRows, matching, showName, showTick } from "./live-rows.js";
 
+/** Less of its room than this, and a constraint is on its bound. */
+const NO_ROOM = 1e-6;
+
 /**
- * The constraints that are missed, and then those that bind, highest price first; a search finds the others too. An
- * infeasible model shows its conflict.
+ * The constraints that are missed, then those that bind, highest price first, and then the others, nearest to a bound first.
+ * An infeasible model shows its conflict.
  */
 export class ConstraintTable {
   private readonly prices: LiveRows;
@@ -27,13 +31,14 @@ export class ConstraintTable {
     this.prices = new LiveRows(find(root, ".prices"), {
       template: "price-row",
       fill: (row, name) => this.fillPrice(row, name),
+      plan: () => session.replica.plan?.constraints,
     });
     this.conflict = new LiveRows(find(root, ".conflict"), {
       template: "conflict-row",
       fill: (row, key) => this.fillConflict(row, ...memberOf(key)),
     });
     this.prices.onClick(".name", (name) => editor.open("constraints", name));
-    this.prices.onClick("input", (name) => plotted.selection.toggle(plotted.keyOf(name)));
+    this.prices.onClick("input", (name) => plotted.toggle(name));
     this.conflict.onClick(".name", (key) => editor.open(...memberOf(key)));
   }
 
@@ -53,43 +58,46 @@ export class ConstraintTable {
   }
 
   private showConflict({ constraints, variables }: NameSet, missed: string[]): void {
-    const rows = new Set([...missed, ...constraints]);
+    const rows = new Set([...missed, ...inNaturalOrder(constraints)]);
     const others = rows.size - constraints.length;
     const count = formatNumber(constraints.length + variables.length);
     this.setTitle("Conflict", others > 0 ? `${count}, and ${formatNumber(others)} missed besides` : count);
-    this.conflict.show([...Array.from(rows, (name) => `c${name}`), ...variables.map((name) => `v${name}`)], "");
+    this.conflict.show(
+      [...Array.from(rows, (name) => `c${name}`), ...inNaturalOrder(variables).map((name) => `v${name}`)],
+      "",
+    );
   }
 
   private showPrices(missed: string[]): void {
-    const { answer, replica, plotted } = this.session;
-    const { duals, active, constraintNames = [] } = answer?.result ?? {};
-    const isActive = active && new Set(active.constraints);
-    // Prices that differ only by rounding must not swap places.
-    const ranked = constraintNames
-      .map((name, k) => ({ name, price: Math.fround(Math.abs(duals?.[k] ?? 0)) }))
-      .filter(({ name, price }) => price !== 0 || isActive?.has(name))
-      .sort((a, b) => b.price - a.price);
-    this.highestPrice = ranked[0]?.price ?? 0;
+    const { answer, activities } = this.session;
+    const plotted = this.session.plotted.constraints;
+    const all = this.session.namesOf("constraints");
+    const active = new Set(answer?.result.active?.constraints);
+    // Prices and room that differ only by rounding must not swap places.
+    const rows = all.map((name) => ({
+      name,
+      price: Math.fround(Math.abs(answer?.entry("constraints", name) ?? 0)),
+      room: Math.round((activities.get(name)?.room ?? 1) / NO_ROOM),
+    }));
+    rows.sort((a, b) => b.price - a.price || a.room - b.room);
+    this.highestPrice = rows[0]?.price ?? 0;
     if (this.search.value) {
-      const found = matching(replica.model?.constraints.names ?? constraintNames, this.search);
+      const found = matching(all, this.search);
       this.setTitle("Constraints", formatNumber(found.length));
       this.prices.show(found, "No constraint has such a name.");
       return;
     }
-    const { selection } = plotted.constraints;
+    const binding = rows
+      .filter(({ name, price, room }) => price !== 0 || room === 0 || active.has(name))
+      .map(({ name }) => name);
     // Those that the user has ticked stay at hand, to be unticked.
-    const ticked = selection.automatic
-      ? []
-      : selection.slots.flatMap((key) => (key ? plotted.constraints.nameOf(key) : []));
-    const binding = ranked.map(({ name }) => name);
-    // One series must not fill the table, so the first period of each comes before the rest.
-    const firsts = binding.filter((name) => plotted.constraints.nameOf(plotted.constraints.keyOf(name)) === name);
-    const names = new Set([...missed, ...ticked, ...firsts, ...binding]);
-    this.setTitle(
-      "Binding constraints",
-      formatNumber(ranked.length) + (missed.length > 0 ? `; ${formatNumber(missed.length)} missed` : ""),
-    );
-    this.prices.show([...names], duals || active ? "No constraint binds." : "Prices come with the optimum.");
+    const ticked = plotted.selection.automatic ? [] : plotted.slots.flatMap((key) => (key ? plotted.nameOf(key) : []));
+    // One series must not fill the table, so in a plan the first period of each comes before the rest.
+    const firsts = Array.from(this.session.plan?.constraints.series.keys() ?? [], (key) => plotted.nameOf(key));
+    const names = new Set([...missed, ...ticked, ...firsts, ...binding, ...rows.map(({ name }) => name)]);
+    const count = `${formatNumber(binding.length)} of ${formatNumber(all.length)} bind`;
+    this.setTitle("Constraints", count + (missed.length > 0 ? `; ${formatNumber(missed.length)} missed` : ""));
+    this.prices.show([...names], "No constraints to show.");
   }
 
   private setTitle(title: string, count: string): void {
@@ -104,12 +112,21 @@ export class ConstraintTable {
     showTick(row, name, plotted.constraints);
     showName(row, name);
     this.fillMiss(row, name);
+    this.fillActivity(find(row, ".activity"), name);
     setText(find(row, ".bounds"), numbers ? formatBounds(numbers) : "–");
     setText(find(row, ".range"), formatInterval(answer?.range("constraints", name)));
     setText(find(row, ".value"), formatNumber(price));
     const bar = find(row, ".bar");
     bar.style.scale = `${Math.min(1, Math.abs(price ?? 0) / (this.highestPrice || 1))} 1`;
     bar.classList.toggle("negative", (price ?? 0) < 0);
+  }
+
+  private fillActivity(cell: HTMLElement, name: string): void {
+    const { value, used, room = 1 } = this.session.activities.get(name) ?? {};
+    setText(cell, formatNumber(value));
+    cell.classList.toggle("gauged", used !== undefined);
+    cell.classList.toggle("binding", room < NO_ROOM);
+    cell.style.setProperty("--used", `${(100 * (used ?? 0)).toFixed(1)}%`);
   }
 
   private fillConflict(row: HTMLElement, kind: Kind, name: string): void {

@@ -1,12 +1,12 @@
 import type { Kind } from "../../model/model-data.js";
 import type { Numbers } from "../data/model-replica.js";
 import type { Session } from "../data/session.js";
-import { type Vector, valueIn } from "../data/vector.js";
+import type { Vector } from "../data/vector.js";
 import { type Change, WhatIf } from "../data/what-if.js";
 import { find, setText } from "./dom.js";
 import { formatInequality, formatInterval, formatNumber } from "./format.js";
 import { NumberField } from "./number-field.js";
-import { showPreview } from "./preview.js";
+import { movesOf, showPreview } from "./preview.js";
 
 type Key = keyof Numbers;
 
@@ -15,8 +15,8 @@ interface Subject {
   whatIf: WhatIf;
   /** An equality's field stands for both bounds. */
   fields: { keys: Key[]; field: NumberField }[];
-  /** What the changed numbers were before. */
-  original: Change;
+  /** By name, what the changed numbers were before. */
+  originals: Map<string, Change>;
   outcome?: { text: string; failed: boolean };
 }
 
@@ -41,19 +41,22 @@ export class Editor {
     signal.addEventListener("abort", () => this.subject?.whatIf.close());
   }
 
-  /** The point that the previewed change leads to. */
+  /** The values that the previewed change moves. The plan on the page may be newer, so the others would differ for no reason. */
   get previewedPoint(): Vector | undefined {
-    return this.subject?.whatIf.preview?.result.x;
+    const preview = this.subject?.whatIf.preview;
+    if (!preview?.baseline) return preview?.result.x;
+    return (
+      preview.result.x &&
+      Object.fromEntries(movesOf(preview.result, preview.baseline).map(({ name, value }) => [name, value]))
+    );
   }
 
   open(kind: Kind, name: string): void {
     const opener = document.activeElement as HTMLElement | null;
     this.focusTargets = [opener, opener?.closest(".card")?.querySelector<HTMLElement>("[type=search]")];
     this.subject?.whatIf.close();
-    this.subject = { whatIf: new WhatIf(this.session, kind, name), fields: [], original: {} };
+    this.subject = { whatIf: new WhatIf(this.session, kind, name), fields: [], originals: new Map() };
     this.session.prefer({ model: true });
-    setText(find(this.root, ".kind"), kind === "variables" ? "Variable" : "Constraint");
-    setText(find(this.root, ".name"), name);
     find(this.root, ".fields").replaceChildren();
     this.root.hidden = false;
     this.root.focus();
@@ -66,6 +69,9 @@ export class Editor {
     const { whatIf, outcome } = subject;
     const { kind, name, change, range } = whatIf;
     const numbers = session.replica.numbersOf(kind, name);
+    const period = whatIf.place.period === undefined ? "" : ` in period ${formatNumber(whatIf.place.period + 1)}`;
+    setText(find(root, ".kind"), (kind === "variables" ? "Variable" : "Constraint") + period);
+    setText(find(root, ".name"), name);
     const isNew = numbers && subject.fields.length === 0;
     if (isNew) this.addFields(subject, numbers);
     for (const { keys, field } of subject.fields) {
@@ -84,7 +90,7 @@ export class Editor {
     find(root, ".preview").classList.toggle("outdated", !isPreviewed(subject));
     buttons.apply.disabled = !session.canPublish || !isPreviewed(subject);
     buttons.discard.disabled = !change && typedIn(subject).length === 0;
-    buttons.undo.disabled = !session.canPublish || Object.keys(subject.original).length === 0;
+    buttons.undo.disabled = !session.canPublish || this.undoable(subject).length === 0;
     const problem = this.whyDisabled(numbers);
     const failure = whatIf.error ?? (outcome?.failed ? outcome.text : undefined);
     setText(find(root, ".message"), problem ?? failure ?? outcome?.text ?? this.hint(subject));
@@ -141,12 +147,9 @@ export class Editor {
 
   /** A variable's cost; or the bound that a constraint has, and of two, the one that the point is nearer to. */
   private focusMainField({ whatIf: { kind, name }, fields }: Subject, { min, max }: Numbers): void {
-    const { replica, answer } = this.session;
     let key: Key = kind === "variables" ? "cost" : "min";
     if (kind === "constraints" && min !== max) {
-      const valueAt = (variable: string): number =>
-        answer?.entry("variables", variable) ?? valueIn(answer?.result.shortfall?.x, variable) ?? 0;
-      const activity = replica.termsOf(name).reduce((sum, [variable, factor]) => sum + factor * valueAt(variable), 0);
+      const activity = this.session.activities.get(name)?.value ?? 0;
       if (max - activity <= activity - min) key = "max";
     }
     fields.find(({ keys }) => keys[0] === key)?.field.focus();
@@ -171,16 +174,23 @@ export class Editor {
     const { subject, session } = this;
     const change = subject?.whatIf.change;
     if (!subject || !change || !isPreviewed(subject) || !session.canPublish) return;
-    const numbers = session.replica.numbersOf(subject.whatIf.kind, subject.whatIf.name);
+    const { kind, name } = subject.whatIf;
+    const numbers = session.replica.numbersOf(kind, name);
     const before = Object.fromEntries(Object.keys(change).map((key) => [key, numbers?.[key as Key]]));
     this.discard();
-    if (await this.send(subject, change)) subject.original = { ...before, ...subject.original };
+    if (await this.send(subject, [[name, change]]))
+      subject.originals.set(name, { ...before, ...subject.originals.get(name) });
+  }
+
+  /** A change stays with its name when a plan rolls on, and can be undone until that name leaves. */
+  private undoable({ originals, whatIf }: Subject): [string, Change][] {
+    return [...originals].filter(([name]) => this.session.replica.numbersOf(whatIf.kind, name));
   }
 
   private async undo(): Promise<void> {
     const { subject } = this;
     this.discard();
-    if (subject && (await this.send(subject, subject.original))) subject.original = {};
+    if (subject && (await this.send(subject, this.undoable(subject)))) subject.originals.clear();
   }
 
   private discard(): void {
@@ -195,10 +205,10 @@ export class Editor {
     if (document.activeElement instanceof HTMLButtonElement) (changed ?? fields[0])?.field.focus();
   }
 
-  private async send(subject: Subject, change: Change): Promise<boolean> {
+  private async send(subject: Subject, changes: [string, Change][]): Promise<boolean> {
     const { session } = this;
     try {
-      const { seq } = await session.client.publish(subject.whatIf.updateFor(change));
+      const { seq } = await session.client.publish(subject.whatIf.updateFor(changes));
       const { playback } = session;
       const caution = playback && !playback.paused && !playback.ended ? " The scenario may change it again." : "";
       subject.outcome = { text: `Applied as update ${formatNumber(seq)}.${caution}`, failed: false };

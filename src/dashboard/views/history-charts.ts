@@ -78,14 +78,14 @@ export class VectorChart {
   }
 
   draw(span: Span): void {
-    const { history, selection } = this.plotted;
+    const { history, slots } = this.plotted;
     const samples = history.since(span.from);
     this.buckets = this.session.history.since(span.from);
     this.times = samples.map((sample) => sample.time);
-    this.columns = selection.slots.map((name) => (name === undefined ? [] : seriesOf(samples, name)));
+    this.columns = slots.map((name) => (name === undefined ? [] : seriesOf(samples, name)));
     this.chart.showHeld(span, this.times, this.columns);
     setText(find(this.root, "header .note"), this.session.plan ? "of the first period" : "");
-    selection.slots.forEach((name, slot) => {
+    slots.forEach((name, slot) => {
       const key = this.keys[slot];
       key.hidden = name === undefined;
       key.title = name ?? "";
@@ -95,7 +95,7 @@ export class VectorChart {
   }
 
   private table(): Table {
-    const { slots } = this.plotted.selection;
+    const { slots } = this.plotted;
     const columns = this.columns.filter((_, slot) => slots[slot] !== undefined);
     const rows = this.times.map((time, k) => [timestamp(time), ...columns.map((column) => column[k])]);
     return [["time", ...slots.filter((name) => name !== undefined)], ...rows];

@@ -7,6 +7,9 @@ import { type Column, type Span, TimeChart } from "./time-chart.js";
 
 const MAX_DOTS = 300;
 const MIN_MS = 0.01;
+/** In pixels. The budget's label stands on the axis, where no dot can cover it, in place of any that it would touch. */
+const AXIS_WIDTH = 54;
+const LABEL_HEIGHT = 12;
 
 /** Latency against the budget, on a log scale. Each dot is the slowest result of its interval, so every late one shows. */
 export class LatencyChart {
@@ -29,7 +32,8 @@ export class LatencyChart {
         axis: {
           splits: (_, __, low, high) => powersOfTen(low, high),
           filter: (_, splits) => splits,
-          values: (_, splits) => splits.map(formatDuration),
+          values: (plot, splits) => splits.map((ms) => (this.isNearBudget(plot, ms) ? "" : formatDuration(ms))),
+          size: AXIS_WIDTH,
         },
         backdrop: (plot) => this.markBudget(plot),
       },
@@ -70,6 +74,10 @@ export class LatencyChart {
     return [10 ** Math.floor(Math.log10(Math.min(low ?? 0.1, budget / 2))), 2.5 * Math.max(high ?? 0, budget)];
   }
 
+  private isNearBudget(plot: uPlot, ms: number): boolean {
+    return Math.abs(plot.valToPos(ms, "y") - plot.valToPos(Math.max(MIN_MS, this.budgetMs), "y")) < LABEL_HEIGHT;
+  }
+
   private markBudget(plot: uPlot): void {
     if (this.budgetMs === Infinity) return;
     const { ctx, bbox } = plot;
@@ -83,8 +91,8 @@ export class LatencyChart {
     ctx.stroke(new Path2D(`M0 0H${bbox.width / ratio}`));
     ctx.font = font();
     ctx.textAlign = "right";
-    ctx.textBaseline = "bottom";
-    ctx.fillText("budget", bbox.width / ratio - 2, -3);
+    ctx.textBaseline = "middle";
+    ctx.fillText("budget", -6, 0);
     ctx.restore();
   }
 }

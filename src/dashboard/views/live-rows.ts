@@ -1,3 +1,5 @@
+import { Place } from "../data/place.js";
+import type { PlanSeries } from "../data/plan.js";
 import type { Plotted } from "../data/plotted.js";
 import { arrange, find, instantiate, setText } from "./dom.js";
 import { formatNumber } from "./format.js";
@@ -7,6 +9,8 @@ export interface RowOptions {
   /** The id of a row's template. */
   template: string;
   fill(row: HTMLElement, key: string): void;
+  /** Where the keys are names in a plan, a row stays with its place in the horizon as the names roll through it. */
+  plan?(): PlanSeries | undefined;
 }
 
 const MAX_ROWS = 50;
@@ -17,7 +21,7 @@ const CONTROLS = "input, button";
  * are hovered or focused. Tab stops at one row, and the arrow keys move among them.
  */
 export class LiveRows {
-  private rows = new Map<string, HTMLElement>();
+  private rows = new Map<string, { place: Place; element: HTMLElement }>();
   private current: HTMLElement | undefined;
   private readonly body: HTMLElement;
   private readonly footer: HTMLElement;
@@ -40,23 +44,32 @@ export class LiveRows {
   }
 
   show(keys: readonly string[], whenEmpty: string): void {
-    const wanted = new Set(keys.slice(0, MAX_ROWS));
+    const plan = this.options.plan?.();
+    const wanted = keys.slice(0, MAX_ROWS).map((key) => new Place(key, plan));
     const isHeld = this.body.matches(":has(:focus-visible)") || (canHover.matches && this.body.matches(":hover"));
-    const shown = isHeld ? [...new Set([...this.rows.keys(), ...wanted])].slice(0, 2 * MAX_ROWS) : [...wanted];
-    this.rows = new Map(shown.map((key) => [key, this.rows.get(key) ?? this.create(key)]));
-    for (const [key, row] of this.rows) {
-      row.classList.toggle("gone", !wanted.has(key) && !keys.includes(key));
-      this.options.fill(row, key);
-    }
-    arrange(this.body, [...this.rows.values()]);
-    if (!this.current?.isConnected) this.makeCurrent(this.rows.get(shown[0]));
+    const held = isHeld ? Array.from(this.rows.values(), ({ place }) => place) : [];
+    const places = [...new Map([...held, ...wanted].map((place) => [place.key, place])).values()].slice(
+      0,
+      2 * MAX_ROWS,
+    );
+    this.rows = new Map(
+      places.map((place) => [place.key, { place, element: this.rows.get(place.key)?.element ?? this.create() }]),
+    );
+    const elements = Array.from(this.rows.values(), ({ place, element }) => {
+      const key = place.follow(plan);
+      element.dataset.key = key;
+      element.classList.toggle("gone", !keys.includes(key));
+      this.options.fill(element, key);
+      return element;
+    });
+    arrange(this.body, elements);
+    if (!this.current?.isConnected) this.makeCurrent(elements[0]);
     const more = keys.length > MAX_ROWS ? `and ${formatNumber(keys.length - MAX_ROWS)} more` : "";
     setText(this.footer, keys.length === 0 ? whenEmpty : more);
   }
 
-  private create(key: string): HTMLElement {
+  private create(): HTMLElement {
     const row = instantiate(this.options.template);
-    row.dataset.key = key;
     setTabStops(row, -1);
     return row;
   }

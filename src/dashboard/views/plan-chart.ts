@@ -27,7 +27,6 @@ interface Lane {
 const PRICES_AT_FIRST = 2;
 /** In pixels. The lanes' labels, which are not on the canvas, leave the same room for the axis. */
 const AXIS_HEIGHT = 20;
-const SCALE_WIDTH = 56;
 const LANE_GAP = 10;
 /** An upper bound is drawn if it is at most this many times the highest value. */
 const LIMIT_IN_SIGHT = 3;
@@ -36,6 +35,7 @@ const LIMIT_IN_SIGHT = 3;
 export class PlanChart {
   private readonly canvas: Canvas;
   private readonly labels: HTMLElement[] = [];
+  private readonly scales: HTMLElement[] = [];
   private lanes: Lane[] = [];
   /** Where the pointer is, in pixels from the left. */
   private pointer: number | undefined;
@@ -67,7 +67,7 @@ export class PlanChart {
     if (!plan || canvas.width === 0) return;
     this.lanes = [...this.lanesOf(plan, "variables", whatIf), ...this.lanesOf(plan, "constraints")];
     const count = plan.periods.length;
-    const step = (canvas.width - SCALE_WIDTH) / count;
+    const step = canvas.width / count;
     const period = Math.max(0, Math.min(count - 1, Math.floor((this.pointer ?? 0) / step)));
     canvas.clear();
     this.drawAxis(plan.periods, step);
@@ -79,6 +79,7 @@ export class PlanChart {
     for (const [k, lane] of this.lanes.entries())
       this.drawLane(lane, step, k * height + LANE_GAP / 2, height - LANE_GAP);
     this.showLabels(this.pointer === undefined ? undefined : period);
+    this.showScales();
     const shown = this.pointer === undefined ? "first values" : `values at ${plan.periods[period]}`;
     const note = `${formatCount(count, "period")}, ${formatNumber(plan.variables.series.size)} series; ${shown}`;
     setText(find(this.root, "header .note"), note);
@@ -104,7 +105,7 @@ export class PlanChart {
       return [
         {
           ...{ kind, key, values, colour: seriesColour(kind, slot) },
-          whatIf: whatIf && column((name) => valueIn(whatIf, name)),
+          whatIf: whatIf && column((name) => valueIn(whatIf, name) ?? answer?.entry(kind, name)),
           limits: isInSight ? limits : undefined,
         },
       ];
@@ -115,17 +116,15 @@ export class PlanChart {
     return lanes.filter(isFirstOfStem).slice(0, PRICES_AT_FIRST);
   }
 
-  private drawLane({ values, whatIf, limits, colour }: Lane, step: number, top: number, height: number): void {
+  private drawLane(lane: Lane, step: number, top: number, height: number): void {
     const { canvas } = this;
-    const all = [values, whatIf ?? [], limits ?? []].flat().filter((value) => value !== null);
-    const low = Math.min(0, ...all);
-    const high = Math.max(0, ...all);
+    const { values, whatIf, limits, colour } = lane;
+    const [low, high] = extentOf(lane);
     const y = (value: number): number => top + (high - low > 1e-9 ? (high - value) / (high - low) : 1) * height;
-    const right = canvas.width - SCALE_WIDTH;
     canvas.line(
       [
         [0, y(0)],
-        [right, y(0)],
+        [canvas.width, y(0)],
       ],
       paint("edge"),
     );
@@ -136,8 +135,19 @@ export class PlanChart {
     }
     const moved = (whatIf ?? []).map((value, k) => (Math.abs(y(value ?? 0) - y(values[k] ?? 0)) > 0.5 ? value : null));
     for (const run of stairs(moved, step, y)) canvas.line(run, paint("ink"), 1.5, [3, 3]);
-    if (high > 1e-9) canvas.label(formatNumber(high, 3), [canvas.width, top + 4]);
-    if (low < -1e-9) canvas.label(formatNumber(low, 3), [canvas.width, top + height - 4]);
+  }
+
+  /** Each lane's ends stand beside it, on the same stripe. */
+  private showScales(): void {
+    const scales = this.lanes.map((lane, k) => {
+      this.scales[k] ??= instantiate("lane-scale");
+      const [low, high] = extentOf(lane).map((end) => formatNumber(end, 3));
+      setText(find(this.scales[k], ".high"), high === low ? "" : high);
+      setText(find(this.scales[k], ".low"), low);
+      return this.scales[k];
+    });
+    arrange(find(this.root, ".scales"), scales);
+    this.root.style.setProperty("--lanes", String(Math.max(1, scales.length)));
   }
 
   private drawAxis(periods: readonly string[], step: number): void {
@@ -145,7 +155,7 @@ export class PlanChart {
     const labels = shortened(periods);
     const room = 7 * Math.max(...labels.map((label) => label.length)) + 28;
     const every = [1, 2, 3, 4, 6, 8, 12, 16, 24, 48].find((each) => each * step >= room) ?? Math.ceil(room / step);
-    for (let k = 0; k * step + room / 2 < canvas.width - SCALE_WIDTH; k += every) {
+    for (let k = 0; k * step + room / 2 < canvas.width; k += every) {
       canvas.line(
         [
           [k * step, 0],
@@ -175,6 +185,12 @@ export class PlanChart {
     });
     arrange(find(this.root, ".lanes"), labels);
   }
+}
+
+/** A lane reaches from 0 to all that it draws. */
+function extentOf({ values, whatIf, limits }: Lane): [low: number, high: number] {
+  const all = [values, whatIf ?? [], limits ?? []].flat().filter((value) => value !== null);
+  return [Math.min(0, ...all), Math.max(0, ...all)];
 }
 
 /** The outline of values that each hold for one period, in runs without a gap. */

@@ -26,15 +26,24 @@ export function showPreview(root: HTMLElement, preview: Preview | undefined, sen
   setText(find(root, ".detail"), detailOf(result, baseline));
 }
 
-function detailOf({ conflict, x, violations, shortfall }: ResultMessage, baseline: ResultMessage | undefined): string {
+/** The variables whose values differ from the baseline's. */
+export function movesOf(
+  { x }: ResultMessage,
+  baseline: ResultMessage | undefined,
+): { name: string; value: number; before: number }[] {
+  const start = baseline?.x ?? baseline?.shortfall?.x;
+  return Object.entries(x ?? {})
+    .map(([name, value]) => ({ name, value, before: valueIn(start, name) ?? value }))
+    .filter(({ value, before }) => differenceOf(value, before) !== 0);
+}
+
+function detailOf(result: ResultMessage, baseline: ResultMessage | undefined): string {
+  const { conflict, violations, shortfall } = result;
   const misses = Object.entries(violations ?? shortfall?.violations ?? {})
     .sort(([, a], [, b]) => Math.abs(b) - Math.abs(a))
     .map(([name, amount]) => `${name} ${formatMiss(amount)}`);
   const members = conflict ? [...conflict.constraints, ...conflict.variables] : [];
-  const start = baseline?.x ?? baseline?.shortfall?.x;
-  const moves = Object.entries(x ?? {})
-    .map(([name, value]) => ({ name, value, before: valueIn(start, name) ?? value }))
-    .filter(({ value, before }) => differenceOf(value, before) !== 0)
+  const moves = movesOf(result, baseline)
     .sort((a, b) => Math.abs(b.value - b.before) - Math.abs(a.value - a.before))
     .map(({ name, value, before }, k) =>
       k < NAMES_SHOWN ? `${name} ${formatNumber(before, 4)} → ${formatNumber(value, 4)}` : name,

@@ -17,9 +17,13 @@ export class VariableTable {
   ) {
     const plotted = session.plotted.variables;
     this.search = find(root, "input[type=search]");
-    this.rows = new LiveRows(root, { template: "variable-row", fill: (row, name) => this.fill(row, name) });
+    this.rows = new LiveRows(root, {
+      template: "variable-row",
+      fill: (row, name) => this.fill(row, name),
+      plan: () => session.replica.plan?.variables,
+    });
     this.rows.onClick(".name", (name) => editor.open("variables", name));
-    this.rows.onClick("input", (name) => plotted.selection.toggle(plotted.keyOf(name)));
+    this.rows.onClick("input", (name) => plotted.toggle(name));
   }
 
   show(): void {
@@ -31,7 +35,7 @@ export class VariableTable {
     root.classList.toggle("without-ranges", !subscription.fields.includes("ranges"));
     setText(find(root, "th.value"), result?.shortfall ? "Nearest" : "Value");
     setText(find(root, "th.price"), result?.ray ? "Ray" : "Price");
-    const found = matching(replica.model?.variables.names ?? result?.variableNames ?? [], this.search);
+    const found = matching(session.namesOf("variables"), this.search);
     const plotted = session.plotted.variables;
     const leading = new Set(this.search.value ? [] : plotted.selection.slots.map((key) => key && plotted.nameOf(key)));
     const ordered = [...found.filter((name) => leading.has(name)), ...found.filter((name) => !leading.has(name))];
