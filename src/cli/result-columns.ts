@@ -1,8 +1,8 @@
 /** The values of a result as columns of a live table. */
 import { gapOf } from "../files/whole-numbers.js";
 import type { Interval, ResultMessage } from "../model/messages.js";
+import { inNaturalOrder } from "../model/natural-order.js";
 import { clip, describeNames, figure, percent, widthOf } from "./cells.js";
-import { inNaturalOrder } from "./natural-order.js";
 
 export interface ValueColumn {
   heading: string;

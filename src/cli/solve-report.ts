@@ -1,9 +1,9 @@
 import { gapOf } from "../files/whole-numbers.js";
 import type { Interval, ModelMessage, Ranges, ResultMessage } from "../model/messages.js";
+import { inNaturalOrder } from "../model/natural-order.js";
 import { type Choice, nameMatcher } from "../wire/name-choice.js";
 import { clip, counted, figure, grouped, paint, percent, tabulate } from "./cells.js";
 import type { NameLists } from "./choice-options.js";
-import { inNaturalOrder } from "./natural-order.js";
 
 const MOST_ROWS = 30;
 const LONGEST_NAME = 40;

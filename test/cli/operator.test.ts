@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
-import { inNaturalOrder } from "../../src/cli/natural-order.js";
 import { readableLogLine } from "../../src/cli/readable-log.js";
 import { LiveTable } from "../../src/cli/result-table.js";
+import { inNaturalOrder } from "../../src/model/natural-order.js";
 import { eventually, launch, Peer, serve } from "../feed/rig.js";
 import { jsonLines, lptrack, main, scratch } from "./run.js";
 

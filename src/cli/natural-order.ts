@@ -1,1 +1,0 @@
-export { inNaturalOrder } from "../model/natural-order.js";
