@@ -22,7 +22,6 @@ export async function solveWithProgress(
   deadline: number,
   fields: Field[],
 ): Promise<{ solution: Solution; isInterrupted: boolean }> {
-  const { stderr } = process;
   let end = deadline;
   let isInterrupted = false;
   const interrupt = () => {
@@ -38,24 +37,22 @@ export async function solveWithProgress(
       sum = sum ? joinSlices(sum, slice) : slice;
       if (isComplete(sum, fields)) return { solution: sum, isInterrupted: false };
       if (isLast) return { solution: sum, isInterrupted };
-      if (stderr.isTTY) stderr.write(CLEAR_LINE + clip(describeProgress(sum), (stderr.columns || 80) - 1));
+      showProgress(describeProgress(sum));
     }
   } finally {
     process.off("SIGINT", interrupt);
-    if (stderr.isTTY) stderr.write(CLEAR_LINE);
+    showProgress("");
   }
 }
 
+/** Takes the place of the last line of progress, if a terminal is there to show it. */
+export function showProgress(text: string): void {
+  const { stderr } = process;
+  if (stderr.isTTY) stderr.write(CLEAR_LINE + clip(text, (stderr.columns || 80) - 1));
+}
+
 /** Such as `2.4 s, 8,120 steps; objective 1520.5, 310 bounds missed`. */
-export function describeProgress({
-  status,
-  solveMs,
-  steps,
-  nodes,
-  objective,
-  bound,
-  progress,
-}: Solution & { progress?: { objective: number; violated: number } }): string {
+export function describeProgress({ status, solveMs, steps, nodes, objective, bound, progress }: Solution): string {
   const effort = [`${(solveMs / 1000).toFixed(1)} s`, counted(steps, "step")];
   if (nodes !== undefined) effort.push(counted(nodes, "node"));
   const state: string[] = [];
@@ -64,7 +61,7 @@ export function describeProgress({
   else if (progress && !nodes) {
     state.push(`objective ${figure(progress.objective)}`);
     state.push(progress.violated > 0 ? `${counted(progress.violated, "bound")} missed` : "feasible");
-  } else state.push("no point yet");
+  } else state.push(steps === 0 ? "setting up" : "no point yet");
   if (bound !== undefined) state.push(`bound ${figure(bound)}`);
   if (bound !== undefined && objective !== undefined) state.push(`gap ${percent(gapOf({ objective, bound }))}`);
   return `${effort.join(", ")}; ${state.join(", ")}`;

@@ -9,7 +9,7 @@ import { ResultEncoder } from "../wire/result-encoder.js";
 import { ResultFilter } from "../wire/result-filter.js";
 import { toResultMessage } from "../wire/result-json.js";
 import { addChoiceOptions, ChoiceCheck, choiceOf, type NameLists } from "./choice-options.js";
-import { solveWithProgress } from "./long-solve.js";
+import { showProgress, solveWithProgress } from "./long-solve.js";
 import {
   addFormatOptions,
   addModelOptions,
@@ -63,8 +63,10 @@ export function solveCommand(): Command {
 }
 
 async function solve(path: string, flags: SolveFlags): Promise<void> {
+  if (path !== "-") showProgress(`reading ${path}`);
   const entry = await firstEntry(path, readOptionsOf(flags));
   const model = openingModel(entry);
+  showProgress("");
   const options = { ...(await solverOptionsOf(flags)), start: flags.start };
   const format = outputFormatOf(flags);
   const choice = choiceOf(flags);

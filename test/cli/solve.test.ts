@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { modelIndex, modelPath } from "../support/corpus.js";
-import { jsonLines, lptrack, scratch } from "./run.js";
+import { jsonLines, lptrack, main, run, scratch } from "./run.js";
 
 const file = scratch();
 
@@ -55,6 +55,37 @@ test("a relaxed replay names what is fractional at each seq", async () => {
   const { stdout, stderr } = await lptrack(["replay", "-", "--relax", "--updates", updates], { input: WHOLE });
   expect(jsonLines(stdout).map(({ fractional }) => fractional)).toEqual([["x"], undefined, ["x"]]);
   expect(stderr).toMatch(/at seq 0, 1 relaxed variable is fractional.*\n.*2 answers had/);
+});
+
+test("Ctrl-C ends a long search with the best there is", async () => {
+  // Equations in binaries with large random coefficients: points that miss them are easy, and the proof is endless.
+  let seed = 1;
+  const random = () => {
+    seed = (seed * 48271) % 2147483647;
+    return seed % 100;
+  };
+  const names = Array.from({ length: 60 }, (_, k) => `b${k}`);
+  const rows = Array.from({ length: 7 }, (_, k) => {
+    const terms = Object.fromEntries(names.map((name) => [name, random()]));
+    return [`r${k}`, { terms, equal: Object.values(terms).reduce((sum, value) => sum + value) >> 1, penalty: 1 }];
+  });
+  const variables = Object.fromEntries(names.map((name) => [name, { max: 1, integer: true }]));
+  const model = file("split.json", JSON.stringify({ sense: "min", variables, constraints: Object.fromEntries(rows) }));
+  // Standard error passes for a terminal, and Ctrl-C comes with the first line of progress that has a point.
+  const terminal = file(
+    "terminal.mjs",
+    `const write = process.stderr.write.bind(process.stderr);
+    let sent = false;
+    Object.assign(process.stderr, { isTTY: true, write(text) {
+      if (!sent && text.includes("best")) sent = process.kill(process.pid, "SIGINT");
+      return write(text);
+    } });`,
+  );
+  const { code, stdout, stderr } = await run(process.execPath, ["--import", terminal, main, "solve", model]);
+  const result = JSON.parse(stdout);
+  expect([code, result.status, Object.values(result.x).every(Number.isInteger)]).toEqual([0, "feasible", true]);
+  expect(result.bound).toBeLessThan(result.objective);
+  expect(stderr).toMatch(/ s, [\d,]+ steps, [\d,]+ nodes?; best \d+, bound .*, gap .*interrupted/s);
 });
 
 test.each([

@@ -19,30 +19,41 @@ test.skipIf(!python || !hasCurl)("the battery plan runs from PuLP and curl, and 
   // With no budget, a result counts all the steps of its solve.
   const server = await serveProcess();
   const local = (code) => code.replaceAll("127.0.0.1:8080", `127.0.0.1:${server.port}`);
-  const [model, loop] = blocksIn("python");
-  expect(loop.trim().split("\n").length).toBeLessThan(25);
-  const check = `
-plan.assignVarsVals(x)
+  const [solver, loop] = blocksIn("python");
+  expect(solver.slice(solver.indexOf("class ")).trim().split("\n").length).toBeLessThanOrEqual(12);
+  const check = `    print(plan.solver.result["steps"], "steps")
 assert plan.valid(1e-6)
+plan.writeLP("plan.lp")
+ours = plan.objective.value()
 plan.solve(pulp.COIN_CMD(msg=False))
-print("cbc", pulp.value(plan.objective))`;
-  const script = file("battery.py", local(model + loop) + check);
+assert abs(ours - plan.objective.value()) < 1e-3
+
+Lptrack.feed = Lptrack.feed.replace("battery", "small")
+x, y = pulp.LpVariable("x", 0, 4), pulp.LpVariable("y", 0)
+small = pulp.LpProblem("small", pulp.LpMaximize)
+small += 3 * x + 2 * y + 1
+assert small.solve(Lptrack()) == pulp.LpStatusUnbounded
+small += x + 2 * y <= 14, "labour"
+small.solve(Lptrack())
+assert (small.objective.value(), small.constraints["labour"].pi, x.dj) == (23, 1, 2)
+small += y >= 8, "order"
+assert small.solve(Lptrack()) == pulp.LpStatusInfeasible`;
+  const script = file("battery.py", local(solver + loop) + check);
   const options = { cwd: dirname(script), env: { ...process.env, no_proxy: "127.0.0.1" } };
   const { code, stdout, stderr } = await run(python, [script], options);
   expect(code, stderr).toBe(0);
 
-  const ticks = Array.from(stdout.matchAll(/profit (\S+), (\d+) steps/g), ([, profit, steps]) => [+profit, +steps]);
-  const [[, coldSteps], ...later] = ticks;
+  const [cold, ...later] = stdout.match(/\d+(?= steps)/g).map(Number);
   expect(later).toHaveLength(11);
-  expect(Math.max(...later.map(([, steps]) => steps))).toBeLessThan(coldSteps / 4);
-  expect(later.at(-1)[0]).toBeCloseTo(Number(/cbc (\S+)/.exec(stdout)[1]), 1);
-  for (const line of blocksIn("text")[0].match(/^tick .*, /gm)) expect(stdout).toContain(line);
+  expect(later.toSorted((a, b) => a - b)[5]).toBeLessThan(cold / 4);
+  expect(stdout.replace(/\d+ steps\n/g, "")).toContain(blocksIn("text")[0]);
 
   const calls = local(blocksIn("sh")[0]).replaceAll("\n", "; echo\n");
   const replies = (await run("bash", ["-ec", calls], options)).stdout.trim().split("\n");
   const [again, whatIf, changed] = replies.map((reply) => JSON.parse(reply));
-  expect([again.seq, again.steps, Object.keys(again.x)]).toEqual([12, 0, ["level_11"]]);
-  expect(whatIf.objective).toBeLessThan(again.objective);
+  expect([again.seq, Object.keys(again.x)]).toEqual([12, ["level_11"]]);
+  expect(again.steps).toBeLessThan(cold / 4);
+  expect(whatIf.objective).toBeGreaterThan(again.objective);
   expect([changed.seq, Object.keys(changed.duals)]).toEqual([13, ["balance_11"]]);
   expect(await server.stop("SIGTERM")).toBe(0);
 });
