@@ -21,14 +21,12 @@ test.skipIf(!python || !hasCurl)("the battery plan runs from PuLP and curl, and 
   const local = (code) => code.replaceAll("127.0.0.1:8080", `127.0.0.1:${server.port}`);
   const [solver, loop] = blocksIn("python");
   expect(solver.slice(solver.indexOf("class ")).trim().split("\n").length).toBeLessThanOrEqual(12);
-  const check = `    print(plan.solver.result["steps"], "steps")
-assert plan.valid(1e-6)
-plan.writeLP("plan.lp")
+  const check = `assert plan.valid(1e-6)
 ours = plan.objective.value()
 plan.solve(pulp.COIN_CMD(msg=False))
 assert abs(ours - plan.objective.value()) < 1e-3
 
-Lptrack.feed = Lptrack.feed.replace("battery", "small")
+Lptrack.feed = Lptrack.feed.replace("whole", "small")
 x, y = pulp.LpVariable("x", 0, 4), pulp.LpVariable("y", 0)
 small = pulp.LpProblem("small", pulp.LpMaximize)
 small += 3 * x + 2 * y + 1
@@ -37,22 +35,26 @@ small += x + 2 * y <= 14, "labour"
 small.solve(Lptrack())
 assert (small.objective.value(), small.constraints["labour"].pi, x.dj) == (23, 1, 2)
 small += y >= 8, "order"
-assert small.solve(Lptrack()) == pulp.LpStatusInfeasible`;
-  const script = file("battery.py", local(solver + loop) + check);
+assert small.solve(Lptrack()) == pulp.LpStatusInfeasible
+
+# Once more without whole numbers, where the steps show how warm a tick is.
+Lptrack.feed = Lptrack.feed.replace("small", "battery")
+${loop.replace("Lptrack()", "Lptrack(mip=False)")}    print(plan.solver.result["steps"], "steps")
+plan.writeLP("plan.lp", mip=False)`;
+  const script = file("battery.py", local(solver.replace("feeds/battery", "feeds/whole")) + loop + check);
   const options = { cwd: dirname(script), env: { ...process.env, no_proxy: "127.0.0.1" } };
   const { code, stdout, stderr } = await run(python, [script], options);
   expect(code, stderr).toBe(0);
 
   const [cold, ...later] = stdout.match(/\d+(?= steps)/g).map(Number);
   expect(later).toHaveLength(11);
-  expect(later.toSorted((a, b) => a - b)[5]).toBeLessThan(cold / 4);
-  expect(stdout.replace(/\d+ steps\n/g, "")).toContain(blocksIn("text")[0]);
+  expect(Math.max(...later)).toBeLessThan(cold / 4);
+  expect(stdout).toContain(blocksIn("text")[0]);
 
   const calls = local(blocksIn("sh")[0]).replaceAll("\n", "; echo\n");
   const replies = (await run("bash", ["-ec", calls], options)).stdout.trim().split("\n");
   const [again, whatIf, changed] = replies.map((reply) => JSON.parse(reply));
-  expect([again.seq, Object.keys(again.x)]).toEqual([12, ["level_11"]]);
-  expect(again.steps).toBeLessThan(cold / 4);
+  expect([again.seq, again.steps, Object.keys(again.x)]).toEqual([12, 0, ["level_11"]]);
   expect(whatIf.objective).toBeGreaterThan(again.objective);
   expect([changed.seq, Object.keys(changed.duals)]).toEqual([13, ["balance_11"]]);
   expect(await server.stop("SIGTERM")).toBe(0);

@@ -99,6 +99,11 @@ describe("the four hours around the autumn's change are read from", () => {
       ["Stamp=t", "N.Y.C.=buy.cost", "Price=value"],
     ],
     [
+      "a date and a count of hours",
+      "Day,Hour,P\n2031-10-26,1,1\n2031-10-26,2,2\n2031-10-26,2,3\n2031-10-26,3,4",
+      ["Day=t", "Hour=t*3600000", "P=buy.cost"],
+    ],
+    [
       "seconds since 1970",
       `price,at\n${[0, 1, 2, 3].map((k) => `${k + 1},${Date.parse("2031-10-25T23:00Z") / 1000 + 3600 * k}`).join("\n")}`,
       ["at=t*1000", "price=buy.cost"],

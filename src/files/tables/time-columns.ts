@@ -133,12 +133,9 @@ export class TimeColumns {
     }
     const heading = this.header.cells[column];
     const value = row.numbers?.[column] ?? this.numbers.read(cell);
-    const scaled =
-      this.source.options.chosen
-        ?.of(heading)
-        .find(({ role }) => role === "t")
-        ?.scale(value) ?? value;
-    if (scaled !== value) return { clock: scaled, isNumber: true };
+    const scale = this.source.options.chosen?.of(heading).find(({ role }) => role === "t")?.scale;
+    // Beside a date, a number with a scale is the time of day, as in a column of hours.
+    if (scale && scale(1) !== 1) return { clock: scale(value), ...(this.columns.length === 1 && { isNumber: true }) };
     if (!this.countsDays.has(column)) this.countsDays.set(column, this.isDayCount(row, column, value, mayWait));
     if (this.countsDays.get(column)) return momentOfDays(value, row.epoch);
     const unit = saysMilliseconds(heading) ? undefined : otherUnitOf(value);
