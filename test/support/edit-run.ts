@@ -3,7 +3,8 @@ import { InputError, Solver } from "../../src/solver.js";
 import { assertExact } from "./exact.js";
 import { answerOf, assertConflict, assertIrreducible, assertSameAnswer, highsAnswer } from "./oracle.js";
 import { PlainModel } from "./plain-model.js";
-import { inOtherUnits, RandomEdits } from "./random-edits.js";
+import { RandomEdits } from "./random-edits.js";
+import { inOtherUnits } from "./units.js";
 
 /** One solver under random edits, with every way of checking its answers. With `span`, it works in awkward units. */
 export class EditRun {

@@ -65,10 +65,16 @@ class Tableau {
 export function exactAnswer({ variables, constraints, sense, offset }) {
   const names = [...variables.keys()];
   const better = sense === "max" ? 1 : -1;
-  // Column 0 is the first phase's artificial variable. Each of the model's is the difference of two more.
-  const rowOf = (artificial, entries, last) => [artificial, ...entries.flatMap((entry) => [entry, -entry]), last];
+  // Column 0 is the first phase's artificial variable. One of the model's that may be negative is the difference of two.
+  const isSigned = names.map((name) => variables.get(name).min < 0);
+  const columnsOf = (entry, k) => (isSigned[k] ? [entry, -entry] : [entry]);
+  const rowOf = (artificial, entries, last) => [artificial, ...entries.flatMap(columnsOf), last];
   const rows = [];
-  const bounded = [...variables].map(([name, bounds]) => ({ ...bounds, terms: new Map([[name, 1]]) }));
+  const bounded = [...variables].map(([name, { min, max }]) => ({
+    min: min === 0 ? -Infinity : min,
+    max,
+    terms: new Map([[name, 1]]),
+  }));
   for (const { terms, min, max } of [...bounded, ...constraints.values()]) {
     for (const [side, bound] of [
       [1, max],

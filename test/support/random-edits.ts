@@ -1,6 +1,8 @@
 import { Random } from "../../src/scenarios/random.js";
 import { PlainModel } from "./plain-model.js";
 
+export { inOtherUnits } from "./units.js";
+
 /** Small whole numbers make ties and degenerate corners common. `tight` is the share of faces that may cut off zero. A shape may also have `soft`, the share of constraints with a penalty. */
 export const SHAPES = {
   tiny: { variables: 3, constraints: 3, terms: 3, whole: true, tight: 0.4, boxed: 0.3 },
@@ -138,29 +140,4 @@ export class RandomEdits {
   private constraint(variables) {
     return { terms: this.terms(variables, this.shape.terms), ...this.bounds(0.2), ...this.penalty() };
   }
-}
-
-/** The same model or update in other units: each name has its own, from 10^-span to 10^span. The optimum stays. */
-export function inOtherUnits(message, span, seed) {
-  const unit = (name) => {
-    const hash = [...name].reduce((sum, letter) => Math.imul(sum ^ letter.charCodeAt(0), 16777619), seed | 0);
-    return 10 ** (span * (((hash >>> 8) % 2001) / 1000 - 1));
-  };
-  const each = (specs, convert) =>
-    specs && Object.fromEntries(Object.entries(specs).map(([name, spec]) => [name, convert(spec, unit(name))]));
-  const times = (value, factor) => (typeof value === "number" ? value * factor : value);
-  const section = ({ variables, constraints }) => ({
-    variables: each(variables, ({ cost, min, max }, size) => ({
-      cost: times(cost, size),
-      min: times(min, 1 / size),
-      max: times(max, 1 / size),
-    })),
-    constraints: each(constraints, ({ terms, min, max, penalty }, size) => ({
-      penalty: times(penalty, 1 / size),
-      terms: each(terms, (value, columnSize) => value * size * columnSize),
-      min: times(min, size),
-      max: times(max, size),
-    })),
-  });
-  return { ...message, ...section(message), ...(message.add && { add: section(message.add) }) };
 }
