@@ -199,6 +199,8 @@ export interface ResultSummary {
   violations?: Record<string, number>;
   /** Proved: no feasible point is better. */
   bound?: number;
+  /** With `optimal`, where the rounding of doubles keeps `objective` more than 1e-6 from `bound`. */
+  imprecise?: true;
   /** With `infeasible`: constraints and bounds that cannot hold together. */
   conflict?: NameSet;
   /** The constraints and bounds that `x` lies on. */

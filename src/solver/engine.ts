@@ -75,6 +75,7 @@ export class Engine {
     const progress = isFinal(status) ? undefined : search.progress();
     if (progress) solution.progress = progress;
     if (verifier.bound !== undefined) solution.bound = verifier.bound;
+    if (status === "optimal" && verifier.isImprecise) solution.imprecise = true;
     if (verifier.conflict) solution.conflict = verifier.conflict;
     if (verifier.recovery.count > 0) solution.recoveries = verifier.recovery.count;
     if (this.options.method === "neural") solution.networkSteps = search.networkSteps;

@@ -62,9 +62,9 @@ export class LinearSolver {
         const transfer = mayCarry ? horizon.follow(changes, simplex.vertex, simplex.stepsToOptimum) : undefined;
         // A moved horizon puts other columns near, and tie-breaks step before a scan would.
         farColumns.absorbChanges(changes, !image && !climber && !transfer && this.model.tieBreaks.length === 0);
-        search.noteReshapedRows(simplex.absorbChanges(changes, transfer));
+        const reshapedRows = simplex.absorbChanges(changes, transfer);
         climber?.absorbChanges(changes);
-        if (search.scalesHaveDrifted()) search.setUpAgain(this.start ?? search.activeSet());
+        if (search.scalesHaveDrifted(reshapedRows)) search.setUpAgain(this.start ?? search.activeSet());
       }
     }
     if (this.start) search.standOn(this.start);

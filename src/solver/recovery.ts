@@ -1,5 +1,5 @@
 import { NumericalError } from "../model/errors.js";
-import { PROMISED, type ProofTolerances, STRICT, STRICT_BUT_FOR_NOISE } from "./proof/tolerances.js";
+import { PROMISED, type ProofTolerances, STRICT } from "./proof/tolerances.js";
 import type { Claim, Search } from "./search.js";
 import { FINE, FINEST, TIGHT, TIGHTER } from "./simplex/tolerances.js";
 
@@ -8,25 +8,31 @@ type RecoveryStep = (search: Search, claim: Claim) => void;
 const TIGHTEN: RecoveryStep[] = [TIGHT, TIGHTER, FINE, FINEST].map(
   (tolerances) => (search) => search.simplex.tighten(tolerances),
 );
-/** What is tried, in turn, each time that a claim fails its proof. From the first on, the simplex refines its claims. */
+/**
+ * What is tried, in turn, each time that a claim fails its proof. From the first on, the simplex refines its claims, and from
+ * the second on it is careful.
+ */
 const STEPS: readonly RecoveryStep[] = [
   ({ simplex }, claim) => claim === "stalled" && simplex.refactor(),
-  // If a refined optimum fails, the likely cause is a real slope below the simplex's tolerance.
-  ({ simplex }, claim) => (claim === "optimal" ? simplex.followTinySlopes() : simplex.refactor()),
+  ({ simplex }, claim) => claim !== "optimal" && simplex.refactor(),
+  (search) => search.setUpAgain(search.activeSet(), "unit-free"),
   ...TIGHTEN,
-  (search) => search.startAfresh(true),
+  (search) => search.startAfresh("usual"),
   ...TIGHTEN,
-  (search) => search.startAfresh(false),
+  (search) => search.startAfresh("none"),
   ...TIGHTEN,
 ];
-/** The steps before the first tightening, and those before the first fresh start. */
-const QUICK_STEPS = 2;
-const STRICT_STEPS = QUICK_STEPS + TIGHTEN.length;
+/** Places in `STEPS`. */
+const CARE = 1;
+const NEW_SCALES = 2;
+const FRESH_START = NEW_SCALES + 1 + TIGHTEN.length;
 
 /** What has been tried, since the model last changed, to get a claim that can be proved. */
 export class Recovery {
   /** How many proofs have failed. */
   count = 0;
+  /** Refinement alone will not do for this model. */
+  needsCare = false;
   private stepsTaken = 0;
   /** Which columns have been taken off huge values: none yet, all, or those that gain nothing there. */
   private retreated: "none" | "all" | "level" = "none";
@@ -34,17 +40,21 @@ export class Recovery {
   constructor(private readonly search: Search) {}
 
   get tolerances(): ProofTolerances {
-    if (this.stepsTaken < QUICK_STEPS) return STRICT;
-    return this.stepsTaken < STRICT_STEPS ? STRICT_BUT_FOR_NOISE : PROMISED;
+    return this.stepsTaken < FRESH_START ? STRICT : PROMISED;
   }
 
   get isRefining(): boolean {
     return this.stepsTaken > 0;
   }
 
+  get isCareful(): boolean {
+    return this.stepsTaken > CARE;
+  }
+
   reset(): void {
     if (this.stepsTaken > 0) this.search.simplex.relax();
     this.stepsTaken = this.count = 0;
+    this.needsCare = false;
     this.retreated = "none";
   }
 
@@ -66,17 +76,19 @@ export class Recovery {
     const { search } = this;
     if (!search.dismissClimber()) {
       if (this.stepsTaken === STEPS.length) {
-        search.startAfresh(true);
+        search.startAfresh("usual");
         this.stepsTaken = 0;
         throw new NumericalError(
           "no answer could be proved to 1e-6: the model is too ill-conditioned; try other units",
         );
       }
-      // If the simplex stalls again on new factors, tighter tolerances will not help, so skip to a fresh start.
-      if (claim === "stalled" && this.stepsTaken === 1) this.stepsTaken = STRICT_STEPS;
       search.farColumns.close();
+      if (this.needsCare) this.stepsTaken = Math.max(this.stepsTaken, CARE);
+      // If the simplex stalls again on new factors, or on new scales, more care and tighter tolerances will not help.
+      if (claim === "stalled" && this.stepsTaken === CARE) this.stepsTaken = NEW_SCALES;
+      else if (claim === "stalled" && this.stepsTaken === NEW_SCALES + 1) this.stepsTaken = FRESH_START;
       STEPS[this.stepsTaken++](search, claim);
-      search.simplex.refine();
+      search.simplex.refine(this.isCareful);
       this.retreated = "none";
     }
     this.count++;

@@ -15,7 +15,10 @@ import type { Network } from "./rules/neural/network.js";
 import { createApex, createClimber } from "./rules/rules.js";
 import { readActiveSet } from "./simplex/active-sets.js";
 import { FarColumns } from "./simplex/far-columns.js";
-import { readCombination, readDuals, readEdge, readPoint } from "./simplex/readout.js";
+import { mayHideMiss } from "./simplex/finishing-steps.js";
+import type { Scaling } from "./simplex/first-scales.js";
+import { readCombination, readDuals, readEdge, readLowParts, readPoint } from "./simplex/readout.js";
+import { ScaleCheck } from "./simplex/scale-check.js";
 import { Simplex, type SimplexOutcome } from "./simplex/simplex.js";
 import type { ApexStart } from "./start/apex/apex-start.js";
 import { Horizon } from "./start/horizon/horizon.js";
@@ -43,11 +46,6 @@ const MOST_GROWTH = 3;
 const MOST_SHRINKAGE = 4;
 /** Added to a model's size, so that a tiny one is not set up again for each few names. */
 const LEAST_SIZE = 20;
-/**
- * Checking the scales takes a few passes over the model, so it waits for reshaped rows: `least`, plus a share of the model's
- * size. The share doubles with each check that finds nothing.
- */
-const SCALE_CHECK = { least: 100, firstShare: 0.25, lastShare: 8 };
 
 /**
  * Moves the point until it has a claim: re-attach, then climb. The simplex does it all for the `edge` rule;
@@ -65,6 +63,7 @@ export class Search {
   networkSteps = 0;
 
   readonly horizon: Horizon;
+  private readonly scaleCheck = new ScaleCheck();
   climber: Climber | undefined = undefined;
 
   private readonly simplexHeap: Heap;
@@ -73,9 +72,6 @@ export class Search {
   private stage: Stage = "attaching";
   /** The size for which the scales were chosen. */
   private scaledSize = 0;
-  /** Constraints that came, went or had their terms changed since the scales were last checked. */
-  private reshapedRows = 0;
-  private scaleCheckShare = SCALE_CHECK.firstShare;
 
   constructor(
     private readonly model: Model,
@@ -87,11 +83,11 @@ export class Search {
     this.apex = createApex(options.method, model, heap, options.network);
     this.horizon = new Horizon(model);
     this.presolved = new PresolvedStart(heap);
-    this.startAfresh(true);
+    this.startAfresh("usual");
   }
 
-  /** Drops all that it knows but the model, and scales anew or not at all. */
-  startAfresh(scaled: boolean): void {
+  /** Drops all that it knows but the model. */
+  startAfresh(scaling: Scaling): void {
     const { model, options } = this;
     this.fit();
     this.horizon.skip(true);
@@ -99,12 +95,12 @@ export class Search {
     if (this.simplex) this.presolved.end();
     this.simplexHeap.releaseAll();
     this.image = suited ? new LocalImage(model, options.shareScan, this.simplexHeap) : undefined;
-    this.simplex = new Simplex(model, this.simplexHeap, this.image, scaled);
+    this.simplex = new Simplex(model, this.simplexHeap, this.image, scaling);
     this.farColumns = new FarColumns(this.simplex);
     this.climber = createClimber(options.method, model, this.simplexHeap, this.image, options.network);
     this.endClimb();
     this.scaledSize = this.size();
-    this.scaleCheckShare = SCALE_CHECK.firstShare;
+    this.scaleCheck.reset();
   }
 
   /** With `feasible`, a climber takes the point exactly as it is. */
@@ -162,20 +158,14 @@ export class Search {
     return this.suitsImage() !== (this.image !== undefined);
   }
 
-  noteReshapedRows(count: number): void {
-    this.reshapedRows += count;
-  }
-
-  scalesHaveDrifted(): boolean {
-    if (this.reshapedRows < SCALE_CHECK.least + this.size() * this.scaleCheckShare) return false;
-    this.reshapedRows = 0;
-    this.scaleCheckShare = Math.min(2 * this.scaleCheckShare, SCALE_CHECK.lastShare);
-    return this.simplex.vertex.lp.hasDrifted();
+  /** Whether the last changes, which reshaped so many constraints, have left the scales far from what they should be. */
+  scalesHaveDrifted(reshapedRows: number): boolean {
+    return this.scaleCheck.findsDrift(this.simplex.vertex.lp, reshapedRows, this.size());
   }
 
   /** Scales anew, and goes on from an active set. */
-  setUpAgain(set: ActiveSet): void {
-    this.startAfresh(true);
+  setUpAgain(set: ActiveSet, scaling: Scaling = "usual"): void {
+    this.startAfresh(scaling);
     this.standOn(set);
   }
 
@@ -226,6 +216,17 @@ export class Search {
       multipliers.value[multipliers.count++] = climber.duals[row];
     }
     return multipliers;
+  }
+
+  /** By constraint slot: what rounding has taken from each dual. Only a refined simplex knows that. */
+  readLowParts(): Float64Array {
+    const { vertex, refiner } = this.simplex;
+    return readLowParts(vertex, refiner?.lowParts ?? NO_FLOATS);
+  }
+
+  /** Whether a miss within the simplex's tolerance could be worth more than `allowed` of the objective. */
+  mayHideMiss(allowed: number): boolean {
+    return this.stage !== "climbing" && mayHideMiss(this.simplex.vertex, allowed);
   }
 
   /** Entries below `noise` times the largest are left out. */

@@ -1,6 +1,6 @@
 import type { Heap } from "../linalg/heap.js";
-import type { PreciseKernel } from "../linalg/precise-kernel.js";
 import type { Changes } from "../model/changes.js";
+import type { Slot } from "../model/indices.js";
 import type { NameSet, Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
 import { TieProof } from "./analysis/ties/proof.js";
@@ -11,6 +11,7 @@ import { CrossedBounds } from "./proof/crossed-bounds.js";
 import { Duality } from "./proof/duality.js";
 import { Feasibility } from "./proof/feasibility.js";
 import { roundingHidesRow } from "./proof/point-check.js";
+import { PreciseSums } from "./proof/precise-sums.js";
 import { provesUnbounded } from "./proof/ray.js";
 import { PROMISED, type ProofTolerances, STRICT } from "./proof/tolerances.js";
 import { Recovery } from "./recovery.js";
@@ -22,6 +23,10 @@ import { HUGE_VALUE } from "./simplex/huge-values.js";
  * refined, tiny entries are not believed, or they would put needless names in a conflict.
  */
 const NOISE_LEVELS = { rough: [1e-11], refined: [1e-11, 1e-15, 0, 1e-9] };
+/** Rounding that takes more than this share of the allowed gap leaves the gap too little to show. */
+const MOST_ROUNDING = 0.1;
+/** A bound that is within this share of the objective is reported as the objective itself. */
+const SAME_VALUE = 1e-12;
 
 /** Runs the search and proves its claim against the model's own numbers. If the proof fails, it starts a recovery. */
 export class Verifier {
@@ -37,20 +42,24 @@ export class Verifier {
   /** With `optimal`, if the model has tie-breaks: their values. */
   tieBreaks: (number | null)[] | undefined = undefined;
 
-  /** What the misses that are too small to be among the violations would cost. */
-  private unreportedPenalties = 0;
+  /** With `optimal`: rounding keeps the objective and the bound further apart than is promised. */
+  isImprecise = false;
+
+  private slightMisses: Slot[] | undefined = undefined;
   private tieProof: TieProof | undefined = undefined;
+  private readonly preciseSums: PreciseSums;
   private readonly fallback: FeasibleFallback;
   private readonly crossedVariables: CrossedBounds;
   private readonly crossedConstraints: CrossedBounds;
 
   constructor(
     private readonly model: Model,
-    private readonly heap: Heap,
+    heap: Heap,
     private readonly search: Search,
   ) {
     this.feasibility = new Feasibility(model, heap);
     this.duality = new Duality(model, heap);
+    this.preciseSums = new PreciseSums(model, heap);
     this.recovery = new Recovery(search);
     this.fallback = new FeasibleFallback(model, heap, this.feasibility);
     this.crossedVariables = new CrossedBounds(model.variables);
@@ -89,6 +98,8 @@ export class Verifier {
       if (claim === "paused") return this.answerAtDeadline(budget, true);
       const hasTies = this.model.tieBreaks.length > 0;
       if (claim === "optimal" && (needsBasis || hasTies) && search.dismissClimber()) continue;
+      // Ranges are read from the reduced costs, so those must be right as well as the bound.
+      if (claim === "optimal" && needsBasis && search.simplex.vertex.lp.hasWideCosts) this.recovery.needsCare = true;
       if (claim === "infeasible" && this.provesInfeasible()) return claim;
       if (!this.retreats(claim, search.readPoint())) {
         if ((claim === "optimal" || claim === "unbounded") && this.provesAtPoint(claim)) return claim;
@@ -128,15 +139,37 @@ export class Verifier {
   }
 
   private provesOptimal(point: Float64Array, tolerances: ProofTolerances): boolean {
-    const { duality, objective } = this;
-    if (!duality.bound(this.search.readDuals(), point, tolerances)) return false;
-    const allowed = tolerances.tolerance * Math.max(1, Math.abs(objective));
-    // Where the terms cancel this much, the gap cannot show an error of the point. Only refinement rules one out.
-    if (duality.rounding > 0.1 * allowed && !this.recovery.isRefining) return false;
-    // Misses too small to pay for can only make the objective look better, so they excuse no gap on the other side.
-    const gap = this.gap();
-    if (!(Math.max(gap, -gap - this.unreportedPenalties) <= allowed + duality.rounding)) return false;
-    this.bound = this.boundAtOptimum();
+    const { duality, objective, recovery, search } = this;
+    if (!duality.bound(search.readDuals(), point, tolerances)) return false;
+    const scale = Math.max(1, Math.abs(objective));
+    const allowed = tolerances.tolerance * scale;
+    if (recovery.isCareful) return this.provesPrecisely(point, allowed);
+    if (
+      duality.rounding > MOST_ROUNDING * allowed ||
+      duality.doubt > PROMISED.tolerance * scale - allowed ||
+      duality.drownsCost ||
+      this.slightMisses?.length
+    )
+      recovery.needsCare = true;
+    if (recovery.needsCare) return false;
+    const gap = this.gapTo(duality.limit);
+    if (!(Math.abs(gap) <= allowed) || search.mayHideMiss(allowed)) return false;
+    this.bound = gap > SAME_VALUE * scale + duality.rounding ? duality.limit : objective;
+    return true;
+  }
+
+  /** The search has followed every slope that it can tell from none, so a gap that rounding explains is there to stay. */
+  private provesPrecisely(point: Float64Array, allowed: number): boolean {
+    const { preciseSums, search, duality } = this;
+    this.forgiveRounding();
+    const objective = preciseSums.objectiveAt(point, this.violations);
+    const limit = preciseSums.limitOf(search.multipliers, search.readLowParts(), point);
+    this.objective = objective;
+    const gap = this.gapTo(limit);
+    const scale = Math.max(1, Math.abs(objective));
+    if (!(Math.abs(gap) <= allowed + duality.doubt)) return false;
+    this.isImprecise = Math.abs(gap) > PROMISED.tolerance * scale;
+    this.bound = this.isImprecise || gap > SAME_VALUE * scale ? limit : objective;
     return true;
   }
 
@@ -150,17 +183,25 @@ export class Verifier {
     return this.tieBreaks !== undefined;
   }
 
+  /** A constraint that is really missed has its penalty for a dual. Any other slight miss is rounding from the rows beside it. */
+  private forgiveRounding(): void {
+    const { cost: penalty, nameAt } = this.model.constraints;
+    const { index, value, count } = this.search.multipliers;
+    const forgiven = new Set(this.slightMisses);
+    for (let k = 0; k < count; k++)
+      if (Math.abs(value[k]) >= (1 - SAME_VALUE) * penalty[index[k]]) forgiven.delete(index[k]);
+    for (const row of forgiven) delete this.violations?.[nameAt[row] as string];
+  }
+
   /** Works out the objective and the violations at the last point that was found feasible. */
   private evaluate(point: Float64Array): void {
     const { model, feasibility } = this;
-    const { cost, slotCount } = model.variables;
-    this.objective = this.recovery.isRefining
-      ? this.heap.kernel<PreciseKernel>("precise").dot(model.offset, cost.byteOffset, point.byteOffset, slotCount)
-      : feasibility.objectiveAt(point);
-    const penalties = model.softCount > 0 ? feasibility.penaltiesAt(point) : undefined;
-    this.objective += penalties?.amount ?? 0;
+    const costs = this.recovery.isRefining ? this.preciseSums.objectiveAt(point) : feasibility.objectiveAt(point);
+    const penalties = model.softCount > 0 ? feasibility.penaltiesAt(point, costs) : undefined;
+    this.objective = costs + (penalties?.amount ?? 0);
     this.violations = penalties?.violations;
-    this.unreportedPenalties = penalties?.unreported ?? 0;
+    this.slightMisses = penalties?.slight;
+    this.isImprecise = false;
   }
 
   /** The best that can be proved when the budget ends. `current` says that the multipliers are for this model. */
@@ -175,21 +216,13 @@ export class Verifier {
       this.fallback.remember(point);
     }
     if (current && duality.bound(search.readDuals(), point, STRICT)) {
-      this.bound = feasible && this.gap() + duality.rounding <= 0 ? this.objective : duality.safeLimit;
+      this.bound = feasible && this.gapTo(duality.safeLimit) <= 0 ? this.objective : duality.safeLimit;
     }
     return feasible ? "feasible" : "searching";
   }
 
-  /** Rounding may put the proved limit on either side of the objective. Where it is small, the objective is the bound. */
-  private boundAtOptimum(): number {
-    const { objective, duality } = this;
-    const scale = Math.max(1, Math.abs(objective));
-    if (duality.rounding > 8 * PROMISED.tolerance * scale) return duality.safeLimit;
-    return this.gap() > 1e-12 * scale + duality.rounding ? duality.limit : objective;
-  }
-
-  /** How much better than the objective the proved limit is. */
-  private gap(): number {
-    return (this.model.sense === "max" ? 1 : -1) * (this.duality.limit - this.objective);
+  /** How much better than the objective a proved limit is. */
+  private gapTo(limit: number): number {
+    return (this.model.sense === "max" ? 1 : -1) * (limit - this.objective);
   }
 }

@@ -12,6 +12,8 @@ import { AT_MAX, AT_MIN, IMMOBILE, SUPERBASIC, type Vertex } from "../simplex/ve
 
 /** An entry of the tableau below this, in scaled units, is rounding noise and ends no range. */
 const NOISE = 1e-11;
+/** A scaled dual below this share of the smallest cost is zero. */
+const ZERO_DUAL = 1e-12;
 
 export function rangesAt(search: Search, chosen: Positions = {}): Ranges {
   const { vertex, stepsToOptimum } = search.simplex;
@@ -68,7 +70,7 @@ function costRange(vertex: Vertex, variable: number): Interval {
 
 function boundRange(search: Search, constraint: number): Interval {
   const { vertex } = search.simplex;
-  const { lp, basis, side, reduced, tolerances } = vertex;
+  const { lp, basis, side, reduced } = vertex;
   const { constraints, matrix } = lp.model;
   const min = constraints.min[constraint];
   const max = constraints.max[constraint];
@@ -81,7 +83,7 @@ function boundRange(search: Search, constraint: number): Interval {
   const bound = side[slack] === AT_MIN ? max : min;
   basis.solveColumn(slack);
   // A constraint whose dual is zero can be loosened without end.
-  const loosensFreely = Math.abs(reduced[slack]) < 1e-3 * tolerances.dual;
+  const loosensFreely = Math.abs(reduced[slack]) < ZERO_DUAL * lp.smallestCost;
   const reach = (way: number): number =>
     loosensFreely && way === -side[slack] ? Infinity : longestStep(search, slack, way) / lp.rowScale[row];
   const low = bound - reach(1);

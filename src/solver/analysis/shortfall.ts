@@ -5,7 +5,6 @@ import type { Model } from "../../model/model.js";
 import type { Budget } from "../budget.js";
 import { LinearSolver } from "../linear-solver.js";
 import { rowMiss } from "../proof/point-check.js";
-import { LEAST_VIOLATION } from "../proof/tolerances.js";
 import { activeSetOf, stateOf } from "../state.js";
 import { ElasticModel } from "./elastic-model.js";
 
@@ -67,8 +66,7 @@ export class ShortfallTracker {
     const violations: [string, number][] = [];
     for (let k = 0; k < names.length; k++) {
       const row = order[k];
-      if (isMissed.has(row) || min[row] > max[row])
-        violations.push([names[k], rowMiss(model, row, point, LEAST_VIOLATION)]);
+      if (isMissed.has(row) || min[row] > max[row]) violations.push([names[k], rowMiss(model, row, point, 0)]);
     }
     return { x: variables.inOrder(point), violations: Object.fromEntries(violations) };
   }

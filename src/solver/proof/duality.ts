@@ -1,4 +1,4 @@
-import { NO_FLOATS } from "../../linalg/arrays.js";
+import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
 import type { At } from "../../linalg/sparse-kernel.js";
@@ -7,22 +7,21 @@ import type { Changes } from "../../model/changes.js";
 import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import { modelRecord, type ProofKernel } from "./proof-kernel.js";
-import type { ProofTolerances } from "./tolerances.js";
+import { type ProofTolerances, ROUNDING } from "./tolerances.js";
 
 /** Places of the kernel's results. */
 const Total = {
   limit: 0,
   /** Of the terms of `limit` and of the objective. */
   size: 1,
-  /** The most by which a reduced cost that points to a missing bound exceeds its share of its terms. */
-  slope: 2,
-  /** The same among the variables that have a cost. */
-  slopeWithCost: 3,
-  /** The largest sum of the sizes of one reduced cost's terms. */
-  largestTerms: 4,
+  /** Of the reduced costs' terms, each times the distant bound that it is charged to, or might be but for rounding. */
+  farSize: 2,
+  drowned: 3,
 } as const;
-/** The error to be expected of a sum, as a share of its terms. */
-const ROUNDING = 2 * Number.EPSILON;
+/** Dropping the duals that are noise can leave others alone in their columns, so it takes a few rounds. */
+const MOST_NOISE_ROUNDS = 6;
+/** A variable off its bounds has a reduced cost of 0 if the sum is within this share of its terms. */
+const REPORTED_SLOPE = 1e-9;
 
 /**
  * What a combination y of the constraints proves. With d = c - Aᵀy, every feasible x has c·x = y·Ax + d·x, and each
@@ -38,6 +37,8 @@ export class Duality {
   /** The kernel's copies of the last two y, from which it sees which sums still hold. */
   private known = NO_FLOATS;
   private next = NO_FLOATS;
+  /** The kernel's list of variables whose reduced costs point to a missing bound. */
+  private unbounded = NO_INTS;
   private readonly totals: Float64Array;
   private readonly combination: KernelRecord;
   private readonly kernel: ProofKernel;
@@ -47,8 +48,8 @@ export class Duality {
     private readonly model: Model,
     private readonly heap: Heap,
   ) {
-    this.totals = heap.allocate(NO_FLOATS, 5);
-    this.combination = new KernelRecord(heap, 6);
+    this.totals = heap.allocate(NO_FLOATS, 4);
+    this.combination = new KernelRecord(heap, 7);
     this.kernel = heap.kernel("proof");
     this.record = modelRecord(model, heap);
     this.forgetSums();
@@ -59,9 +60,19 @@ export class Duality {
     return ROUNDING * this.totals[Total.size];
   }
 
+  /** The same, with what the rounding of the reduced costs can come to at distant bounds. */
+  get doubt(): number {
+    return this.rounding + ROUNDING * this.totals[Total.farSize];
+  }
+
+  /** Whether large duals have drowned some cost in their rounding, so that a real slope can pass for none. */
+  get drownsCost(): boolean {
+    return this.totals[Total.drowned] > 0;
+  }
+
   /** The limit, moved outward by all that rounding may have taken from it. */
   get safeLimit(): number {
-    return this.limit + (this.model.sense === "max" ? this.rounding : -this.rounding);
+    return this.limit + (this.model.sense === "max" ? this.doubt : -this.doubt);
   }
 
   absorbChanges(changes: Changes): void {
@@ -71,25 +82,34 @@ export class Duality {
   private forgetSums(): void {
     const { heap, totals } = this;
     const { variables, constraints } = this.model;
-    if (this.sums.length < 2 * variables.slotCount) this.sums = heap.renewed(this.sums, 2 * variables.min.length);
+    if (this.sums.length < 2 * variables.slotCount) {
+      this.sums = heap.renewed(this.sums, 2 * variables.min.length);
+      this.unbounded = heap.renewed(this.unbounded, variables.min.length);
+    }
     if (this.known.length < constraints.slotCount) {
       this.known = heap.renewed(this.known, constraints.min.length);
       this.next = heap.renewed(this.next, constraints.min.length);
     }
-    const { sums, known, next } = this;
-    this.combination.write({ sums, totals, known, next, entries: 0, isKnown: 0 });
+    const { sums, known, next, unbounded } = this;
+    this.combination.write({ sums, totals, known, next, entries: 0, isKnown: 0, unbounded });
   }
 
-  /** Works out `limit`. False if the duals leave the objective unbounded. Any point will do, if it is not far off. */
-  bound(duals: PackedVector, point: Float64Array, tolerances: ProofTolerances): boolean {
-    const { totals } = this;
-    this.sumBound(duals, point, tolerances, 0);
-    // A reduced cost may consist of nothing but the noise of multipliers, which grows with the largest of them.
-    const floor = tolerances.slopeFloor * Math.min(1e4, totals[Total.largestTerms]);
-    const floorWithCost = Math.min(floor, tolerances.slopeFloor);
-    if (!tolerances.chargesNoise) this.sumBound(duals, point, tolerances, floor);
-    this.limit = totals[Total.limit] + this.model.offset;
-    return Number.isFinite(this.limit) && totals[Total.slope] <= floor && totals[Total.slopeWithCost] <= floorWithCost;
+  /**
+   * Works out `limit`, and leaves in `duals` those that it has used. False if they leave the objective unbounded. Any point will
+   * do, if it is not far off. Each reduced cost is judged by its own terms, so neither units nor other columns excuse it.
+   */
+  bound(duals: PackedVector, point: Float64Array, { slope }: ProofTolerances): boolean {
+    const { model, kernel, record, combination } = this;
+    const sign = model.sense === "max" ? -1 : 1;
+    for (let round = 0; round < MOST_NOISE_ROUNDS; round++) {
+      this.combine(duals, sign, 1);
+      const unlimited = slope * Math.sqrt(1 + duals.count);
+      const count = kernel.addColumns(record, combination.at, point.byteOffset, sign, ROUNDING, unlimited);
+      this.limit = this.totals[Total.limit] + model.offset;
+      if (count === 0) return Number.isFinite(this.limit);
+      if (!this.dropNoise(duals, count)) break;
+    }
+    return false;
   }
 
   /** The d of the last bound, without the noise on variables that are not on the bound it points to. */
@@ -100,7 +120,7 @@ export class Duality {
     for (let j = 0; j < slotCount; j++) {
       const slope = cost[j] - this.sums[2 * j];
       const resting = point[j] === (sign * slope > 0 ? min[j] : max[j]);
-      if (resting || Math.abs(slope) > 1e-9 * Math.max(1, Math.abs(cost[j]))) reduced[j] = slope;
+      if (resting || Math.abs(slope) > REPORTED_SLOPE * (Math.abs(cost[j]) + this.sums[2 * j + 1])) reduced[j] = slope;
     }
     return reduced;
   }
@@ -132,16 +152,20 @@ export class Duality {
     return { constraints: combined, variables: bounded };
   }
 
-  private sumBound(
-    duals: PackedVector,
-    point: Float64Array,
-    { slope, uncharged }: ProofTolerances,
-    floor: number,
-  ): void {
-    const sign = this.model.sense === "max" ? -1 : 1;
-    this.combine(duals, sign, 1);
-    const unlimited = slope * Math.sqrt(1 + duals.count);
-    this.kernel.addColumns(this.record, this.combination.at, point.byteOffset, sign, uncharged, floor, unlimited);
+  /**
+   * The reduced cost of a variable with no cost can consist of nothing but duals that should be zero. This drops all duals in the
+   * first `count` unbounded columns; if one was needed, the next round shows it. False if such a column has a cost.
+   */
+  private dropNoise(duals: PackedVector, count: number): boolean {
+    const { variables, matrix } = this.model;
+    const { start, end, index } = matrix.columns;
+    const rows = new Set<number>();
+    for (const column of this.unbounded.subarray(0, count)) {
+      if (variables.cost[column] !== 0) return false;
+      for (let at = start[column]; at < end[column]; at++) rows.add(index[at]);
+    }
+    for (let k = 0; k < duals.count; k++) if (rows.has(duals.index[k])) duals.value[k] = 0;
+    return true;
   }
 
   private combine(multipliers: PackedVector, sign: number, penaltyShare: 0 | 1): void {

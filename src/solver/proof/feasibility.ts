@@ -8,7 +8,7 @@ import { isTallAndDense } from "../../model/shape.js";
 import { Clearances } from "./clearances.js";
 import { boundsHold, missOf, type Penalties, penaltiesAt, rowHolds } from "./point-check.js";
 import type { ProofKernel } from "./proof-kernel.js";
-import { LEAST_VIOLATION, type ProofTolerances } from "./tolerances.js";
+import type { ProofTolerances } from "./tolerances.js";
 
 /** A value this close to a bound, relative to its size, counts as lying on it. */
 const ON_BOUND = 1e-8;
@@ -74,18 +74,9 @@ export class Feasibility {
     return true;
   }
 
-  /** For the last point that held. `unreported` is what the misses that are too small to be reported would cost. */
-  penaltiesAt(point: Float64Array): Penalties & { unreported: number } {
-    const { model, activity } = this;
-    const { min, max, cost: penalty } = model.constraints;
-    let total = 0;
-    const missed = this.rows.subarray(0, this.rowCount).filter((row) => {
-      const miss = Math.abs(missOf(activity[row], min[row], max[row], 0));
-      total += penalty[row] * miss;
-      return miss > LEAST_VIOLATION;
-    });
-    const penalties = penaltiesAt(model, point, missed);
-    return { ...penalties, unreported: Math.max(0, total - Math.abs(penalties.amount)) };
+  /** For the last point that held, whose objective without them is `costs`. */
+  penaltiesAt(point: Float64Array, costs: number): Penalties {
+    return penaltiesAt(this.model, point, costs, this.rows.subarray(0, this.rowCount));
   }
 
   /** Without penalties. */

@@ -2,8 +2,9 @@
  * What it means for a point to meet a bound or a constraint, as the contract measures it. Points are indexed by slot,
  * and the model may be in any storage. NaN meets nothing.
  */
+import type { Slot } from "../../model/indices.js";
 import type { Model } from "../../model/model.js";
-import { LEAST_VIOLATION, PROMISED } from "./tolerances.js";
+import { LEAST_PENALTY, LEAST_VIOLATION, PROMISED, ROUNDING } from "./tolerances.js";
 
 /** Whether a value is within a variable's bounds, to a tolerance relative to the value's size. */
 export function boundsHold({ variables }: Model, slot: number, value: number, tolerance = PROMISED.tolerance): boolean {
@@ -45,20 +46,45 @@ export interface Penalties {
   /** What they add to the objective: negative when it is maximised. */
   amount: number;
   violations: Record<string, number>;
+  /** The misses that count only for their large penalties. They may be errors of the point. */
+  slight: Slot[];
 }
 
-/** `rows` are constraint slots that include all that the point misses. By default all are looked at. */
-export function penaltiesAt(model: Model, point: Float64Array, rows?: Int32Array): Penalties {
-  const { cost: penalty, nameAt, order, count } = model.constraints;
+/**
+ * `costs` is the objective without penalties. `rows` are constraint slots that include all that the point misses. By default all
+ * are looked at.
+ */
+export function penaltiesAt(
+  model: Model,
+  point: Float64Array,
+  costs = model.objectiveAt(point),
+  rows?: Int32Array,
+): Penalties {
+  const { min, max, cost: penalty, nameAt, order, count } = model.constraints;
+  const { start, end, index, value } = model.matrix.rows;
+  const leastPaid = LEAST_PENALTY * Math.max(1, Math.abs(costs));
   const missed: [string, number][] = [];
-  let sum = 0;
+  let amount = 0;
+  const slight: Slot[] = [];
   for (const row of rows ?? order.subarray(0, count)) {
-    const miss = penalty[row] > 0 ? rowMiss(model, row, point, LEAST_VIOLATION) : 0;
+    if (penalty[row] === 0) continue;
+    let sum = 0;
+    let size = 0;
+    for (let at = start[row], stop = end[row]; at < stop; at++) {
+      sum += value[at] * point[index[at]];
+      size += Math.abs(value[at] * point[index[at]]);
+    }
+    const miss = missOf(sum, min[row], max[row], ROUNDING * size);
     if (miss === 0) continue;
-    sum += penalty[row] * Math.abs(miss);
+    // With a bound of 0, all the terms may be noise, and nothing tells the constraint's unit.
+    const unit = Math.min(1, Math.abs(miss > 0 ? max[row] : min[row]) || 1);
+    const isSlight = Math.abs(miss) <= LEAST_VIOLATION * Math.max(size, unit);
+    if (isSlight && penalty[row] * Math.abs(miss) <= leastPaid) continue;
+    if (isSlight) slight.push(row);
+    amount += penalty[row] * Math.abs(miss);
     missed.push([nameAt[row] as string, miss]);
   }
-  return { amount: model.sense === "max" ? -sum : sum, violations: Object.fromEntries(missed) };
+  return { amount: model.sense === "max" ? -amount : amount, violations: Object.fromEntries(missed), slight };
 }
 
 /**

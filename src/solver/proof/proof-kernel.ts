@@ -18,17 +18,9 @@ export interface ProofKernel {
   combineRows(model: At, combination: At, multipliers: At, count: number, sign: number, penaltyShare: number): number;
   /**
    * Adds each reduced cost times the bound that it points to, or times the point if there is no such bound or the reduced
-   * cost is within `uncharged` of its terms, or below `floor`. One without a bound is allowed the `unlimited` share.
+   * cost is within the `rounding` share of its terms. Lists those without a bound that exceed the `unlimited` share.
    */
-  addColumns(
-    model: At,
-    combination: At,
-    point: At,
-    sign: number,
-    uncharged: number,
-    floor: number,
-    unlimited: number,
-  ): void;
+  addColumns(model: At, combination: At, point: At, sign: number, rounding: number, unlimited: number): number;
   /** Stores a constraint's unit normal. */
   copyRow(model: At, clearances: At, row: number): void;
   /** Stores a constraint's bounds, each brought in by `margin`, and measures its clearance. */

@@ -1,4 +1,5 @@
 import { Change, type Changes, type SlotChanges } from "../../model/changes.js";
+import { scaleNewVariables } from "./new-scales.js";
 import type { Structure } from "./structure.js";
 import { SHORT_RANGE, type Vertex } from "./vertex.js";
 
@@ -48,6 +49,7 @@ export function applyChanges(
     }
   }
 
+  if (variables.turnover > 0) scaleNewVariables(lp, changes, scales);
   for (let k = 0; k < variables.count; k++) {
     const variable = variables.slots[k];
     const change = variables.marks[variable];
@@ -55,9 +57,6 @@ export function applyChanges(
     if (change & Change.identity) {
       if (column >= 0) structure.removeColumn(column);
       if (lp.model.variables.nameAt[variable] === undefined) continue;
-      const scale = scales?.get(variable);
-      if (scale === undefined) structure.scaleVariable(variable);
-      else lp.variableScale[variable] = scale;
       structure.addVariable(variable);
     } else {
       if (change & Change.bounds) {
@@ -100,11 +99,7 @@ export function rescaleCosts(vertex: Vertex): void {
   const ratio = scale / lp.costScale;
   if (ratio > 1 / MOST_COST_DRIFT && ratio < MOST_COST_DRIFT) return;
   lp.costScale = scale;
-  for (let column = 0; column < lp.columnCount; column++) {
-    lp.cost[column] = 0;
-    if (lp.variableAt[column] >= 0) lp.readCost(lp.variableAt[column]);
-  }
-  for (let row = 0; row < lp.rowCount; row++) if (lp.shortage[row] >= 0) lp.readPenalty(row);
+  lp.readCosts();
   vertex.cost.set(lp.cost);
   vertex.invalidate("rescaled-costs");
 }

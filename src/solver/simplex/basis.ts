@@ -3,6 +3,7 @@ import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
 import type { Column, Indices, Position } from "../../model/indices.js";
+import { hashOfColumn } from "./cycle-watch.js";
 import type { RefactorReason } from "./invalidation.js";
 import type { WorkingModel } from "./working-model.js";
 
@@ -19,6 +20,8 @@ export class Basis {
   /** By column: its position, or -1 if it is nonbasic. */
   position: Indices<Position> = NO_INTS;
   readonly nonbasic: IndexSet;
+  /** Changes with each exchange, and is the same again when the exchanges have led back to the same columns. */
+  hash = 0;
   /** The nonbasic columns that are not slacks. */
   private readonly nonbasicVariables: IndexSet;
 
@@ -154,6 +157,7 @@ export class Basis {
   /** Swaps the last solved column for the one at the last solved row. */
   exchange(entering: Column, position: Position): void {
     this.factors.replaceColumn(position, this.column.value[position]);
+    this.hash ^= hashOfColumn(entering) ^ hashOfColumn(this.head[position]);
     this.setNonbasic(this.head[position]);
     this.setBasic(entering, position);
     if (this.factors.isFull) this.refactorFor("update-limit");

@@ -7,12 +7,18 @@ import type { Vertex } from "./vertex.js";
 const WEAK_PIVOT = 1e-4;
 /** More changed basic columns than this cost more than factorizing. */
 const MOST_REPLACED = 8;
+/** A row gets a new scale when its largest entry is out by this factor. That takes a factorization. */
+const MOST_TILT = 2 ** 8;
+/** A changed entry this small may be that of a variable in another unit. */
+const TINY_ENTRY = 2 ** -20;
 
 /** Changes entries of the matrix under a vertex. A few basic columns are replaced in the factors, and many factorized anew. */
 export class Coefficients {
   /** Basic columns whose entries the factors do not have yet. */
   private readonly changedBasics: IndexSet;
   private readonly rowChange: SparseVector;
+  /** Of the row that is being read. */
+  private largestEntry = 0;
 
   constructor(private readonly vertex: Vertex) {
     this.changedBasics = new IndexSet(vertex.lp.heap);
@@ -24,7 +30,9 @@ export class Coefficients {
     const { length } = this.vertex.lp.min;
     if (this.rowChange.value.length < length)
       for (const part of [this.rowChange, this.changedBasics]) part.resize(length);
+    this.largestEntry = 0;
     if (!this.overwriteRow(row)) this.reshapeRow(row);
+    if (!(this.largestEntry < MOST_TILT && this.largestEntry > 1 / MOST_TILT)) this.rescaleRow(row);
   }
 
   /** Brings the factors up to date with the rows that were read. */
@@ -66,11 +74,39 @@ export class Coefficients {
       if (rows.index[to] !== column) return false;
       const entry = value[at] * scale * variableScale[index[at]];
       const change = entry - rows.value[to];
+      this.noteSize(Math.abs(entry));
       if (change === 0) continue;
       matrix.overwrite(to, entry);
       this.noteEntryChange(row, column, change);
     }
     return true;
+  }
+
+  private noteSize(size: number): void {
+    if (size > this.largestEntry) this.largestEntry = size;
+    if (size < TINY_ENTRY) this.vertex.lp.hasOddNumbers = true;
+  }
+
+  /** The row keeps its place in the basis, and its multiplier. */
+  private rescaleRow(row: Row): void {
+    const { vertex } = this;
+    const { lp, x, cost, reduced } = vertex;
+    const constraint = lp.constraintAt[row];
+    const factor = lp.bestRowScale(constraint) / lp.rowScale[row];
+    if (factor < MOST_TILT && factor > 1 / MOST_TILT) return;
+    vertex.invalidate("rescaled-row");
+    lp.hasOddNumbers = true;
+    lp.rowScale[row] *= factor;
+    this.reshapeRow(row);
+    lp.readConstraintBounds(constraint);
+    const isSoft = lp.shortage[row] >= 0;
+    if (isSoft) lp.readPenalty(row);
+    for (const column of isSoft ? [lp.slack[row], lp.shortage[row], lp.surplus[row]] : [lp.slack[row]]) {
+      x[column] *= factor;
+      cost[column] /= factor;
+      reduced[column] /= factor;
+      vertex.takeBounds(column);
+    }
   }
 
   private noteEntryChange(row: Row, column: Column, change: number): void {
@@ -89,7 +125,9 @@ export class Coefficients {
     // `rowChange` holds the new row, with a listed zero wherever only the old one has an entry.
     for (let at = source.start[constraint]; at < source.end[constraint]; at++) {
       const variable = source.index[at];
-      rowChange.add(lp.columnOf[variable], source.value[at] * lp.rowScale[row] * lp.variableScale[variable]);
+      const entry = source.value[at] * lp.rowScale[row] * lp.variableScale[variable];
+      rowChange.add(lp.columnOf[variable], entry);
+      this.noteSize(Math.abs(entry));
     }
     for (let at = rows.start[row]; at < rows.end[row]; at++) {
       const column = rows.index[at];

@@ -65,7 +65,7 @@ export class DualSimplex {
     this.repricings = 0;
 
     basis.price(basis.inverseRow);
-    const bound = x[leaving] < min[leaving] ? min[leaving] : max[leaving];
+    const bound = (way === 0 ? x[leaving] < min[leaving] : way < 0) ? min[leaving] : max[leaving];
     const excess = way === 0 ? x[leaving] - bound : way * 2 * vertex.tolerances.primal;
     const entering = ratioTest.choose(excess);
     if (entering < 0) return way !== 0 ? "done" : this.concludeInfeasible(leaving, bound);

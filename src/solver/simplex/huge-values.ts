@@ -2,7 +2,7 @@ import type { Vertex } from "./vertex.js";
 
 /** From this size on, in the user's units, a number's rounding error alone can exceed the promised 1e-6. */
 export const HUGE_VALUE = 1e10;
-/** A reduced cost this small, in scaled units, is no reason to stay. */
+/** A reduced cost this small, beside the smallest cost, is no reason to stay. */
 const LEVEL = 1e-15;
 
 /**
@@ -19,7 +19,11 @@ export function leaveHugeValues(vertex: Vertex, all: boolean): boolean {
     const row = lp.slackRow[column];
     const unit = variable >= 0 ? lp.variableScale[variable] : row >= 0 ? 1 / lp.rowScale[row] : 0;
     const nearest = Math.max(min[column], Math.min(max[column], 0));
-    if (Math.abs(x[column] - nearest) * unit < HUGE_VALUE || !(all || Math.abs(reduced[column]) <= LEVEL)) continue;
+    if (
+      Math.abs(x[column] - nearest) * unit < HUGE_VALUE ||
+      !(all || Math.abs(reduced[column]) <= LEVEL * lp.smallestCost)
+    )
+      continue;
     vertex.rest(column, nearest);
     vertex.invalidate("large-change");
     moved = true;

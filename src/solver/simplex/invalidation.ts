@@ -18,6 +18,7 @@ const TABLE = {
   "exchanged-block": { factors: true, values: true, multipliers: "last" },
   "added-rows": { factors: true },
   "changed-coefficients": { factors: true },
+  "rescaled-row": { factors: true, values: true },
   "replaced-columns": { values: true },
   "rescaled-costs": { values: true, multipliers: "basis" },
   // Starts.

@@ -12,6 +12,10 @@ const PERTURBATION = 50;
 /** A column that rounding has put beyond a bound by less than this, in the same units, does not end the primal steps. */
 const ROUNDING = 100;
 const LARGEST_WEIGHT = 1e8;
+/** A tolerance below this lets the rounding of the reduced costs pass for slopes, so each is checked along its edge. */
+const DOUBTFUL_SLOPE = 1e-11;
+/** A gain within this share of its terms may come from the rounding of the model's own numbers. */
+const LEAST_GAIN = 4 * Number.EPSILON;
 
 /** The primal simplex method, with Devex pricing and Harris's ratio test (1973): it climbs from a feasible point to the optimum. */
 export class PrimalSimplex {
@@ -56,6 +60,10 @@ export class PrimalSimplex {
     const entering = this.ties.isUnderWay ? -1 : this.chooseEntering();
     if (entering < 0) return this.ties.step();
     const way = this.vertex.reduced[entering] < 0 ? 1 : -1;
+    if (this.vertex.tolerances.dual < DOUBTFUL_SLOPE && !this.gainsAlongEdge(entering, way)) {
+      this.vertex.reduced[entering] = 0;
+      return "again";
+    }
     return this.advance(entering, way, this.degenerateSteps > MOST_DEGENERATE_STEPS);
   }
 
@@ -99,6 +107,21 @@ export class PrimalSimplex {
     if (dualInfeasible.count === 0) return -1;
     dualInfeasible.count = kernel.chooseEntering(at, dualInfeasible.count, tolerances.dual);
     return dualInfeasible.count > 0 ? dualInfeasible.members[0] : -1;
+  }
+
+  /** Sums the costs along an edge. Unlike the reduced cost, that has no terms of columns that stay where they are. */
+  private gainsAlongEdge(entering: number, way: number): boolean {
+    const { cost, basis, reduced } = this.vertex;
+    basis.solveColumn(entering);
+    const { index, value, count } = basis.column;
+    let slope = cost[entering];
+    let size = Math.abs(slope);
+    for (let k = 0; k < count; k++) {
+      const term = cost[basis.head[index[k]]] * value[index[k]];
+      slope -= term;
+      size += Math.abs(term);
+    }
+    return Math.min(-way * slope, Math.abs(reduced[entering])) > LEAST_GAIN * size;
   }
 
   /** The position of the column that ends the step, or -1 if the entering column's own bound does, or nothing. */

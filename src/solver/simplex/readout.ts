@@ -19,6 +19,15 @@ export function readDuals({ lp, at, kernel }: Vertex, duals: PackedVector): void
   duals.count = kernel.readDuals(lp.at, at, lp.rowCount, 1 / lp.costScale, duals.at);
 }
 
+/** By constraint slot: what rounding has taken from each dual, going by the last refinement. */
+export function readLowParts({ lp }: Vertex, lowParts: Float64Array): Float64Array {
+  const parts = new Float64Array(lp.model.constraints.slotCount);
+  lowParts.forEach((part, row) => {
+    if (lp.constraintAt[row] >= 0) parts[lp.constraintAt[row]] = (part * lp.rowScale[row]) / lp.costScale;
+  });
+  return parts;
+}
+
 /** The last solved row of B⁻¹, times `sign`, without entries below `noise` times its largest. */
 export function readCombination({ lp, basis }: Vertex, sign: number, noise: number, combination: PackedVector): void {
   const { index, value, count } = basis.inverseRow;

@@ -13,19 +13,24 @@ import type { Vertex } from "./vertex.js";
 const MOST_ROUNDS = 8;
 /** After a correction this small a share of the result, the next would be lost to rounding. */
 const CONVERGED = 1e-9;
+/** The same for multipliers, which are kept as the sums of two doubles. */
+const CONVERGED_TWICE = 1e-22;
+/** Such a sum is zero if it is below this share of the largest. */
+const NOISE_TWICE = 1e-30;
 
-/** Refines the basic values and the reduced costs. */
-export function refineVertex(vertex: Vertex): void {
+/** Refines the basic values and the reduced costs. Returns, by row, what rounding to a double takes from each multiplier. */
+export function refineVertex(vertex: Vertex): Float64Array {
   assert(!vertex.stale, "only a settled vertex is refined");
   const { lp, cost, reduced } = vertex;
   const { head } = vertex.basis;
   refineValues(vertex, vertex.x);
   const multipliers = lp.heap.allocate(NO_FLOATS, lp.rowCount);
   for (let row = 0; row < lp.rowCount; row++) multipliers[row] = cost[lp.slack[row]] - reduced[lp.slack[row]];
-  refineMultipliers(vertex, multipliers, cost, reduced);
+  const lowParts = refineMultipliers(vertex, multipliers, cost, reduced);
   for (let position = 0; position < lp.rowCount; position++) reduced[head[position]] = 0;
   lp.heap.release(multipliers);
   listInfeasibilities(vertex);
+  return lowParts;
 }
 
 /** Refines the last solved column, which is that of `entering`. */
@@ -67,21 +72,59 @@ function refineValues({ lp, basis, imbalance }: Vertex, values: Float64Array): v
   }
 }
 
-/** Corrects `multipliers`, which is by row, until `reduced` = cost - multipliers × A is zero on the basic columns. */
-function refineMultipliers(vertex: Vertex, multipliers: Float64Array, cost: Float64Array, reduced: Float64Array): void {
+/**
+ * Corrects `multipliers`, which is by row, until `reduced` = cost - multipliers × A is zero on the basic columns. Returns their
+ * low parts, without which the rounding of a large multiplier would be in every reduced cost that it enters.
+ */
+function refineMultipliers(
+  vertex: Vertex,
+  multipliers: Float64Array,
+  cost: Float64Array,
+  reduced: Float64Array,
+): Float64Array {
   const { lp, basis, costChange } = vertex;
   const { rowCount, columnCount } = lp;
   const { head } = basis;
   const kernel = lp.heap.kernel<PreciseKernel>("precise");
+  const lowParts = lp.heap.allocate(NO_FLOATS, rowCount);
   for (let round = 0, done = false; ; round++) {
     reduced.set(cost.subarray(0, columnCount));
-    kernel.subtractProducts(lp.matrix.columns.at, columnCount, multipliers.byteOffset, reduced.byteOffset);
-    if (done || round === MOST_ROUNDS) return;
+    for (const part of round === 0 ? [multipliers] : [multipliers, lowParts])
+      kernel.subtractProducts(lp.matrix.columns.at, columnCount, part.byteOffset, reduced.byteOffset);
+    if (done || round === MOST_ROUNDS) break;
     for (let position = 0; position < rowCount; position++) costChange.value[position] = reduced[head[position]];
     const unit = normalize(costChange, rowCount);
     basis.factors.solveTransposed(costChange);
-    done = correct(multipliers, costChange, unit);
+    done = correctTwice(multipliers, lowParts, costChange, unit, rowCount);
   }
+  const copy = lowParts.slice(0, rowCount);
+  lp.heap.release(lowParts);
+  return copy;
+}
+
+/** `correct`, for a vector that is the sum of two. */
+function correctTwice(
+  high: Float64Array,
+  low: Float64Array,
+  correction: SparseVector,
+  unit: number,
+  size: number,
+): boolean {
+  let change = 0;
+  let largest = 0;
+  for (let at = 0; at < size; at++) {
+    const step = unit * correction.value[at];
+    const before = high[at];
+    const rest = low[at] + step;
+    high[at] += rest;
+    const taken = high[at] - before;
+    low[at] = before - (high[at] - taken) + (rest - taken);
+    change = Math.max(change, Math.abs(step));
+    largest = Math.max(largest, Math.abs(high[at]));
+  }
+  for (let at = 0; at < size; at++) if (Math.abs(high[at]) < NOISE_TWICE * largest) high[at] = low[at] = 0;
+  correction.clear();
+  return change <= CONVERGED_TWICE * largest;
 }
 
 /** Lists a residual and scales it to a largest entry of 1, or the solves would drop it as noise. Returns the unit. */
@@ -94,13 +137,13 @@ function normalize(residual: SparseVector, size: number): number {
   return unit;
 }
 
-/** Adds a correction, at the places that `placeOf` gives if it is there, and clears it. True if it was the last needed. */
-function correct(target: Float64Array, correction: SparseVector, unit: number, placeOf?: Int32Array): boolean {
+/** Adds a correction, at the places that `placeOf` gives, and clears it. True if it was the last needed. */
+function correct(target: Float64Array, correction: SparseVector, unit: number, placeOf: Int32Array): boolean {
   const { index, value, count } = correction;
   let change = 0;
   let size = 0;
   for (let k = 0; k < count; k++) {
-    const place = placeOf ? placeOf[index[k]] : index[k];
+    const place = placeOf[index[k]];
     const step = unit * value[index[k]];
     target[place] += step;
     if (Math.abs(step) > change) change = Math.abs(step);

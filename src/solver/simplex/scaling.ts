@@ -1,7 +1,10 @@
 import type { SparseLines } from "../../linalg/sparse-lines.js";
-import type { Model } from "../../model/model.js";
 
-const PASSES = 4;
+/** Scales, or the scaled entries of a row, that are further apart than this suggest units of very different sizes. */
+export const MOST_SPREAD = 2 ** 14;
+/** A scaled bound outside this range is too near the tolerance, or has a rounding error above it. */
+const SMALL_BOUND = 2 ** -14;
+const LARGE_BOUND = 2 ** 27;
 
 const MOST_EXPONENT = 200;
 const BIAS = 1023;
@@ -41,13 +44,8 @@ export function levellingScale(lines: SparseLines, line: number, crossingScale: 
   return nearestPowerOfTwo(1 / largest);
 }
 
-/** A scale for each variable slot, by alternating geometric means. Rows are levelled against these as they come. */
-export function variableScales({ matrix, variables, constraints }: Model): Float64Array {
-  const columnScale = new Float64Array(variables.slotCount).fill(1);
-  const rowScale = new Float64Array(constraints.slotCount).fill(1);
-  for (let pass = 0; pass < PASSES; pass++) {
-    for (let row = 0; row < rowScale.length; row++) rowScale[row] = balancingScale(matrix.rows, row, columnScale);
-    for (let j = 0; j < columnScale.length; j++) columnScale[j] = balancingScale(matrix.columns, j, rowScale);
-  }
-  return columnScale.map(nearestPowerOfTwo);
+/** Whether a scaled bound suggests that the scale does not suit it. */
+export function isOddBound(bound: number): boolean {
+  const size = Math.abs(bound);
+  return size < SMALL_BOUND ? size > 0 : size > LARGE_BOUND && size < Infinity;
 }

@@ -8,17 +8,19 @@ import { Budget } from "../budget.js";
 import type { LocalImage } from "../local-image/local-image.js";
 import { matchRounding, ON_BOUND, standOn } from "./active-sets.js";
 import { applyChanges, rescaleCosts } from "./apply-changes.js";
+import { CycleWatch } from "./cycle-watch.js";
 import { DualPhaseOne } from "./dual-phase-one.js";
 import { DualSimplex } from "./dual-simplex.js";
 import { FarFaces } from "./far-faces.js";
 import { setUp, setUpBlock } from "./first-basis.js";
+import type { Scaling } from "./first-scales.js";
 import { leaveHugeValues } from "./huge-values.js";
 import { PrimalSimplex } from "./primal-simplex.js";
-import { refineEdge, refineInverseRow, refineVertex } from "./refinement.js";
-import { recompute } from "./refresh.js";
+import { Refiner } from "./refiner.js";
+import { settle } from "./refresh.js";
 import type { Step } from "./step.js";
 import { Structure } from "./structure.js";
-import { TIGHT, TIGHTER, type Tolerances, USUAL } from "./tolerances.js";
+import { TIGHT, type Tolerances, USUAL } from "./tolerances.js";
 import type { Transfer } from "./transfer.js";
 import { Vertex } from "./vertex.js";
 import { WorkingModel } from "./working-model.js";
@@ -35,8 +37,9 @@ const LEAST_TRIES = 500;
 const IDLE_WEAR = 0.6;
 /** From this many rows on, dual steps take fewer than primal ones even from a feasible corner. */
 const DUAL_FROM_ROWS = 500;
-/** Just above the rounding of a scaled reduced cost. */
+/** Slopes are followed down to these shares of the smallest cost: with care, and in the updates after a recovery. */
 const TINY_SLOPE = 1e-14;
+const SMALL_SLOPE = 1e-6;
 
 /** The persistent point with its active faces and their factors, and the loop that takes it to the optimum. */
 export class Simplex {
@@ -50,16 +53,16 @@ export class Simplex {
   stepsToOptimum: number | undefined = undefined;
   /** It stands on its first basis, and has taken no step. */
   isCold = true;
+  /** There from the start of a recovery until the model changes. */
+  refiner: Refiner | undefined = undefined;
 
   private steps = 0;
+  private readonly cycleWatch = new CycleWatch();
   private readonly structure: Structure;
   private readonly farFaces: FarFaces | undefined;
   private factoring: Generator<void, void> | undefined = undefined;
   /** The point of the last active set that it was put on, until the basic values have been computed. */
   private givenPoint: Float64Array | undefined = undefined;
-  /** Every claim is refined before it is made, until the model changes. */
-  private refining = false;
-  private refinementDue = false;
   private cleanups = 0;
   private tries = 0;
 
@@ -67,9 +70,9 @@ export class Simplex {
     private readonly model: Model,
     heap: Heap,
     image: LocalImage | undefined,
-    scaled = true,
+    scaling: Scaling = "usual",
   ) {
-    const lp = new WorkingModel(model, heap, scaled);
+    const lp = new WorkingModel(model, heap, scaling);
     this.vertex = new Vertex(lp);
 
     this.structure = new Structure(this.vertex);
@@ -79,6 +82,7 @@ export class Simplex {
     this.phaseOne = new DualPhaseOne(this.vertex);
     this.setTolerances(USUAL);
     setUp(this.vertex, this.structure, !image);
+    lp.hasOddNumbers = false;
   }
 
   /** Goes on with a factorization that was paused. False if the budget ends first. */
@@ -100,7 +104,7 @@ export class Simplex {
   absorbChanges(changes: Changes, transfer?: Transfer): number {
     assert(!this.factoring, "changes wait for a paused factorization");
     const { vertex, structure } = this;
-    this.refining = this.refinementDue = false;
+    this.refiner = undefined;
     this.steps = 0;
     this.stepsToOptimum = undefined;
     this.restart();
@@ -132,12 +136,11 @@ export class Simplex {
     const mostTries = LEAST_TRIES + vertex.tolerances.patience * vertex.lp.columnCount;
     for (let first = true; ; first = false) {
       if (!this.keepFactors(budget, 1)) return "paused";
-      const isRefined = this.refinementDue;
       this.settle();
       if (this.isCold) this.leaveFirstBasis(budget, !toOptimum || visit !== undefined);
 
-      const step = this.nextStep(toOptimum, visit);
-      if (this.refining && step !== "moved" && step !== "again" && !this.refineClaim(step, isRefined)) continue;
+      let step = this.nextStep(toOptimum, visit);
+      if (this.refiner) step = this.refiner.review(step);
       if (step === "done") {
         if (!toOptimum) return "attached";
         this.stepsToOptimum = this.steps;
@@ -148,6 +151,7 @@ export class Simplex {
       if (step !== "moved" && step !== "again") return step;
       if (++this.tries > mostTries) return "stalled";
       if (step === "moved") {
+        if (this.cycleWatch.isCycling(vertex.basis.hash)) return "stalled";
         budget.steps++;
         this.steps++;
         if (this.attached) visit?.();
@@ -211,15 +215,14 @@ export class Simplex {
     this.restart();
   }
 
-  /** Recovery: removes the rounding errors of the solves from each claim, for the cost of a few steps. */
-  refine(): void {
-    this.refining = this.refinementDue = true;
+  /**
+   * Recovery: removes the rounding errors of the solves from each claim, for the cost of a few steps. With care, it also takes
+   * steps for the least gain and the least miss.
+   */
+  refine(withCare: boolean): void {
+    this.refiner = new Refiner(this.vertex, this.dual, this.primal, withCare);
+    if (withCare) this.followSlopes(TINY_SLOPE);
     this.restart();
-  }
-
-  /** Recovery: takes steps for the least gain, on the same factors. */
-  followTinySlopes(): void {
-    this.vertex.tolerances = { ...this.vertex.tolerances, dual: TINY_SLOPE, patience: TIGHTER.patience };
   }
 
   /** Recovery: refactors, pivots more carefully and accepts less. */
@@ -238,7 +241,15 @@ export class Simplex {
 
   /** After a recovery. A model that needed care once may need it again, but anything tighter is too near the noise to keep. */
   relax(): void {
-    if (this.vertex.tolerances !== USUAL) this.setTolerances(TIGHT);
+    if (this.vertex.tolerances === USUAL) return;
+    this.setTolerances(TIGHT);
+    this.followSlopes(SMALL_SLOPE);
+  }
+
+  private followSlopes(share: number): void {
+    const { vertex } = this;
+    const { tolerances, lp } = vertex;
+    vertex.tolerances = { ...tolerances, dual: Math.min(tolerances.dual, share * lp.smallestCost) };
   }
 
   private setTolerances(tolerances: Tolerances): void {
@@ -248,21 +259,10 @@ export class Simplex {
 
   private settle(): void {
     const { vertex } = this;
-    this.refinementDue ||= this.refining && vertex.needsRefresh;
-    if (vertex.needsRefresh) recompute(vertex);
-    else vertex.settle();
-    if (this.refinementDue) refineVertex(vertex);
-    this.refinementDue = false;
+    if (this.refiner) this.refiner.settle();
+    else settle(vertex);
     if (this.givenPoint) matchRounding(vertex, this.givenPoint);
     this.givenPoint = undefined;
-  }
-
-  /** False if the vertex has yet to be refined, after which the claim may no longer hold. */
-  private refineClaim(claim: Step, isRefined: boolean): boolean {
-    if (claim === "infeasible") refineInverseRow(this.vertex, this.dual.leaving);
-    if (claim === "unbounded") refineEdge(this.vertex, this.primal.entering);
-    this.refinementDue = !isRefined && claim !== "stalled";
-    return !this.refinementDue;
   }
 
   private restart(): void {
@@ -270,6 +270,7 @@ export class Simplex {
     this.cleanups = this.tries = 0;
     this.dual.choice.forget();
     this.phaseOne.end();
+    this.cycleWatch.reset();
   }
 
   private nextStep(toOptimum: boolean, visit?: () => void): Step {

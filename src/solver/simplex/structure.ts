@@ -2,7 +2,6 @@ import { PackedVector } from "../../linalg/sparse-vector.js";
 import { assert } from "../../model/assert.js";
 import type { Column, Row, Slot } from "../../model/indices.js";
 import { Coefficients } from "./coefficients.js";
-import { nearestPowerOfTwo } from "./scaling.js";
 import { IMMOBILE, type Vertex } from "./vertex.js";
 
 /** Adds and removes rows and columns under a vertex, keeping its point, active faces and factors. */
@@ -27,18 +26,6 @@ export class Structure {
     const nearest = Math.abs(min) <= Math.abs(max) ? min : max;
     vertex.basis.setNonbasic(column);
     vertex.rest(column, vertex.restingValue(nearest, 0));
-  }
-
-  /** Scales a variable that is about to be added, against the rows that are there already. */
-  scaleVariable(variable: Slot): void {
-    const { lp } = this.vertex;
-    const { start, end, index, value } = lp.model.matrix.columns;
-    let largest = 0;
-    for (let at = start[variable]; at < end[variable]; at++) {
-      const row = lp.rowOf[index[at]];
-      if (row >= 0) largest = Math.max(largest, Math.abs(value[at]) * lp.rowScale[row]);
-    }
-    lp.variableScale[variable] = nearestPowerOfTwo(1 / largest);
   }
 
   /** The new row's slack is basic, which leaves the point and every multiplier as they were. */

@@ -7,6 +7,10 @@ import { AT_MAX, AT_MIN, type Vertex } from "./vertex.js";
 const BASIC = 3;
 const SHORTAGE = 4;
 const SURPLUS = 5;
+/** A source and a target whose scales are further apart than this are taken to be in different units. */
+const SAME_UNIT = 4;
+/** If more than this share are, then so are the others, though their scales happen to be close. */
+const MIXED_SHARE = 0.25;
 
 /** What sources held, each for its target slot. */
 class Entries {
@@ -14,16 +18,27 @@ class Entries {
   target = NO_INTS;
   side = NO_INTS;
   weight = NO_FLOATS;
-  /** In the user's units: a variable's value, or a constraint's multiplier. */
+  /** A variable's value, or a constraint's multiplier, as the source's scale has it. */
   value = NO_FLOATS;
+  scale = NO_FLOATS;
 
-  push(target: number, side: number, weight: number, value: number): void {
+  push(target: number, side: number, weight: number, value: number, scale: number): void {
     const k = this.count++;
     if (k === this.target.length) this.grow(roomFor(k));
     this.target[k] = target;
     this.side[k] = side;
     this.weight[k] = weight;
     this.value[k] = value;
+    this.scale[k] = scale;
+  }
+
+  /** For a target with this scale. In the same unit, the user's number carries over; in another, the scaled one is the best guess. */
+  valueFor(k: number, scale: number): number {
+    return this.hasSameUnit(k, scale) ? (this.value[k] * this.scale[k]) / scale : this.value[k];
+  }
+
+  hasSameUnit(k: number, scale: number): boolean {
+    return this.scale[k] <= SAME_UNIT * scale && scale <= SAME_UNIT * this.scale[k];
   }
 
   private grow(capacity: number): void {
@@ -31,6 +46,7 @@ class Entries {
     this.side = resized(this.side, capacity);
     this.weight = resized(this.weight, capacity);
     this.value = resized(this.value, capacity);
+    this.scale = resized(this.scale, capacity);
   }
 }
 
@@ -59,7 +75,7 @@ export class Transfer {
     // Most variables of a plan rest on the same bound as their source does.
     if (!isNew && side[column] * side[lp.columnOf[target]] === 1) return;
     const scale = lp.variableScale[source];
-    this.variables.push(target, sideOf(vertex, column), vertex.weight[column], vertex.x[column] * scale);
+    this.variables.push(target, sideOf(vertex, column), vertex.weight[column], vertex.x[column], scale);
     if (isNew) this.scales.set(target, scale);
   }
 
@@ -71,8 +87,8 @@ export class Transfer {
     let side = sideOf(vertex, slack);
     if (lp.shortage[row] >= 0 && position[lp.shortage[row]] >= 0) side = SHORTAGE;
     if (lp.surplus[row] >= 0 && position[lp.surplus[row]] >= 0) side = SURPLUS;
-    const multiplier = ((cost[slack] - reduced[slack]) * lp.rowScale[row]) / lp.costScale;
-    this.constraints.push(target, side, vertex.weight[slack], multiplier);
+    const multiplier = (cost[slack] - reduced[slack]) / lp.costScale;
+    this.constraints.push(target, side, vertex.weight[slack], multiplier, lp.rowScale[row]);
   }
 
   write(vertex: Vertex): void {
@@ -82,9 +98,10 @@ export class Transfer {
     for (let k = 0; k < variables.count; k++) {
       const slot = variables.target[k];
       const column = lp.columnOf[slot];
-      put(vertex, column, variables.side[k], variables.value[k] / lp.variableScale[slot]);
+      put(vertex, column, variables.side[k], variables.valueFor(k, lp.variableScale[slot]));
       weight[column] = variables.weight[k];
     }
+    let inOtherUnits = 0;
     for (let k = 0; k < constraints.count; k++) {
       const row = lp.rowOf[constraints.target[k]];
       const slack = lp.slack[row];
@@ -92,11 +109,14 @@ export class Transfer {
       // A slack is minus its row's activity.
       put(vertex, slack, side === SHORTAGE ? AT_MAX : side === SURPLUS ? AT_MIN : side, vertex.x[slack]);
       weight[slack] = constraints.weight[k];
-      vertex.reduced[slack] = vertex.cost[slack] - (constraints.value[k] * lp.costScale) / lp.rowScale[row];
+      vertex.reduced[slack] = vertex.cost[slack] - constraints.valueFor(k, lp.rowScale[row]) * lp.costScale;
+      if (!constraints.hasSameUnit(k, lp.rowScale[row])) inOtherUnits++;
       if (lp.shortage[row] < 0) continue;
       put(vertex, lp.shortage[row], side === SHORTAGE ? BASIC : AT_MIN, 0);
       put(vertex, lp.surplus[row], side === SURPLUS ? BASIC : AT_MIN, 0);
     }
+    if (inOtherUnits > MIXED_SHARE * constraints.count)
+      vertex.guessedRows = Array.from(constraints.target.subarray(0, constraints.count), (slot) => lp.rowOf[slot]);
   }
 }
 

@@ -7,11 +7,13 @@ import { SparseMatrix } from "../../linalg/sparse-matrix.js";
 import type { Column, Indices, Row, Slot } from "../../model/indices.js";
 import type { Model } from "../../model/model.js";
 import type { Kind } from "../../model/model-data.js";
-import { levellingScale, nearestPowerOfTwo, variableScales } from "./scaling.js";
+import { firstScales, type Scaling } from "./first-scales.js";
+import { isOddBound, levellingScale, nearestPowerOfTwo } from "./scaling.js";
+import { boundSize } from "./unit-free-scales.js";
 
 /** Scaled costs stay below this, so that their rounding errors stay below the tolerance. */
 const LARGEST_COST = 2 ** 18;
-const MOST_DRIFT = 2 ** 7;
+const WIDE_COSTS = 1e8;
 
 /**
  * The model as the simplex sees it: minimise cost · x with A x = 0 and min ≤ x ≤ max, scaled. Each row has a slack
@@ -51,6 +53,12 @@ export class WorkingModel {
   rowOf: Indices<Row> = NO_INTS;
   /** Turns the user's objective into the one minimised here; negative when maximising. */
   costScale = 1;
+  /** The sizes of all scaled costs and penalties but 0 are between these. */
+  smallestCost = 1;
+  largestCost = 0;
+  readonly hasMixedUnits: boolean;
+  /** A bound or an entry has come that its scales do not seem to suit. */
+  hasOddNumbers = false;
   /** That of the last changes that it has taken in. */
   serial = 0;
 
@@ -63,14 +71,21 @@ export class WorkingModel {
   constructor(
     readonly model: Model,
     readonly heap: Heap,
-    private readonly scaled: boolean,
+    private readonly scaling: Scaling,
   ) {
     this.matrix = new SparseMatrix(heap);
     this.record = new KernelRecord(heap, 7);
     this.at = this.record.at;
     this.fitSlots();
-    if (scaled) this.variableScale.set(variableScales(model));
+    const { scales, hasMixedUnits } = firstScales(model, scaling);
+    this.variableScale.set(scales);
+    this.hasMixedUnits = hasMixedUnits;
     this.costScale = this.bestCostScale();
+  }
+
+  /** Whether the rounding of the largest costs can be felt in the smallest. */
+  get hasWideCosts(): boolean {
+    return this.largestCost > WIDE_COSTS * this.smallestCost;
   }
 
   holds(constraint: Slot): boolean {
@@ -171,23 +186,38 @@ export class WorkingModel {
     const column = this.columnOf[variable];
     this.min[column] = this.model.variables.min[variable] / this.variableScale[variable];
     this.max[column] = this.model.variables.max[variable] / this.variableScale[variable];
+    this.noteBounds(column);
   }
 
   readConstraintBounds(constraint: Slot): void {
     const row = this.rowOf[constraint];
     this.min[this.slack[row]] = -this.model.constraints.max[constraint] * this.rowScale[row];
     this.max[this.slack[row]] = -this.model.constraints.min[constraint] * this.rowScale[row];
+    this.noteBounds(this.slack[row]);
   }
 
   readCost(variable: Slot): void {
-    this.cost[this.columnOf[variable]] =
-      this.model.variables.cost[variable] * this.variableScale[variable] * this.costScale;
+    const cost = this.model.variables.cost[variable] * this.variableScale[variable] * this.costScale;
+    this.cost[this.columnOf[variable]] = cost;
+    this.noteCost(Math.abs(cost));
   }
 
   readPenalty(row: Row): void {
     const penalty = this.model.constraints.cost[this.constraintAt[row]];
-    this.cost[this.shortage[row]] = this.cost[this.surplus[row]] =
-      (penalty * Math.abs(this.costScale)) / this.rowScale[row];
+    const cost = (penalty * Math.abs(this.costScale)) / this.rowScale[row];
+    this.cost[this.shortage[row]] = this.cost[this.surplus[row]] = cost;
+    this.noteCost(cost);
+  }
+
+  /** Reads all costs and penalties anew, for a new `costScale`. */
+  readCosts(): void {
+    this.smallestCost = 1;
+    this.largestCost = 0;
+    for (let column = 0; column < this.columnCount; column++) {
+      this.cost[column] = 0;
+      if (this.variableAt[column] >= 0) this.readCost(this.variableAt[column]);
+    }
+    for (let row = 0; row < this.rowCount; row++) if (this.shortage[row] >= 0) this.readPenalty(row);
   }
 
   /** Fixes a column that is no longer wanted at 0, where it has no effect. */
@@ -244,27 +274,26 @@ export class WorkingModel {
     return this.model.sense === "max" ? -scale : scale;
   }
 
-  /** Whether some scale is far from what it would be if chosen now. New lines are scaled by old ones, so scales wander. */
-  hasDrifted(): boolean {
-    const { model, variableScale } = this;
-    const isFar = (a: number, b: number): boolean => a > MOST_DRIFT * b || b > MOST_DRIFT * a;
-    const { nameAt } = model.variables;
-    const counts = (variable: Slot): boolean =>
-      nameAt[variable] !== undefined && model.matrix.columns.length(variable) > 0;
-    if (variableScales(model).some((scale, variable) => counts(variable) && isFar(scale, variableScale[variable])))
-      return true;
-    return this.constraintAt.some(
-      (constraint, row) =>
-        constraint >= 0 &&
-        model.matrix.rows.length(constraint) > 0 &&
-        isFar(levellingScale(model.matrix.rows, constraint, variableScale), this.rowScale[row]),
-    );
+  /** The scale that suits a constraint's terms as they are. If it has none, its bounds are all there is to go by. */
+  bestRowScale(constraint: Slot): number {
+    const { matrix, constraints } = this.model;
+    if (this.scaling === "none") return 1;
+    if (matrix.rows.length(constraint) === 0) return nearestPowerOfTwo(1 / boundSize(constraints, constraint));
+    return levellingScale(matrix.rows, constraint, this.variableScale);
   }
 
   /** The scale that a constraint's row has, or would get. */
   private scaleFor(constraint: Slot): number {
-    if (this.holds(constraint)) return this.rowScale[this.rowOf[constraint]];
-    return this.scaled ? levellingScale(this.model.matrix.rows, constraint, this.variableScale) : 1;
+    return this.holds(constraint) ? this.rowScale[this.rowOf[constraint]] : this.bestRowScale(constraint);
+  }
+
+  private noteBounds(column: Column): void {
+    if (isOddBound(this.min[column]) || isOddBound(this.max[column])) this.hasOddNumbers = true;
+  }
+
+  private noteCost(size: number): void {
+    if (size > this.largestCost) this.largestCost = size;
+    if (size < this.smallestCost && size > 0) this.smallestCost = size;
   }
 
   private writeRecord(): void {

@@ -1,7 +1,6 @@
 import { Floats, Ints, pairAt, setPair, sumOfLanes } from "../../../../linalg/assembly/support/lanes";
 import { Lines, Vector } from "../../../../linalg/assembly/support/records";
 import { Model } from "./model";
-import { largerLane } from "./point";
 
 /** A combination y of the constraints, as `Duality` writes it. */
 @unmanaged
@@ -16,14 +15,18 @@ class Combination {
   entries: i32;
   /** Whether `known` is up to date. */
   isKnown: i32;
+  /** Room to list the variables whose reduced costs point to a missing bound. */
+  unbounded: Ints;
 }
 
 // The entries of `totals`.
 const LIMIT = 0;
 const SIZE = 1;
-const SLOPE = 2;
-const SLOPE_WITH_COST = 3;
-const LARGEST_TERMS = 4;
+const FAR_SIZE = 2;
+const DROWNED = 3;
+
+/** A cost below this share of its reduced cost's terms has too few digits left in their sum. */
+const DROWNED_SHARE = 1e-8;
 
 function pick(a: Floats, b: Floats, first: bool): Floats {
   return changetype<Floats>(select(changetype<usize>(a), changetype<usize>(b), first));
@@ -143,15 +146,20 @@ function sumLine(lines: Lines, line: i32, factors: Floats): v128 {
   return sum;
 }
 
+/** The size of each of two bounds, or 0 where it is missing. */
+function finiteSizes(bounds: v128): v128 {
+  const sizes = f64x2.abs(bounds);
+  return v128.and(sizes, f64x2.lt(sizes, f64x2.splat(Infinity)));
+}
+
 export function addColumns(
   model: Model,
   combination: Combination,
   point: Floats,
   sign: f64,
-  uncharged: f64,
-  floor: f64,
+  rounding: f64,
   unlimited: f64,
-): void {
+): i32 {
   const sums = combination.sums;
   const cost = model.variables.cost;
   const low = model.variables.min;
@@ -159,12 +167,12 @@ export function addColumns(
   const count = model.variables.slotCount;
   const zero = f64x2.splat(0);
   const signs = f64x2.splat(sign);
-  const unchargedShares = f64x2.splat(uncharged);
+  const roundings = f64x2.splat(rounding);
   let limit = zero;
   let size = zero;
-  let steepest = zero;
-  let steepestWithCost = zero;
-  let largest = zero;
+  let farSize = zero;
+  let drowned = zero;
+  let found = 0;
   // An odd count is made even with an empty slot.
   setPair(sums, 2 * count, zero);
   point[count] = 0;
@@ -172,28 +180,39 @@ export function addColumns(
     const first = pairAt(sums, 2 * j);
     const second = pairAt(sums, 2 * j + 2);
     const costs = pairAt(cost, j);
+    const costSizes = f64x2.abs(costs);
     const slopes = f64x2.sub(costs, f64x2.shuffle(first, second, 0, 2));
-    const sizes = f64x2.add(f64x2.abs(costs), f64x2.shuffle(first, second, 1, 3));
+    const sizes = f64x2.add(costSizes, f64x2.shuffle(first, second, 1, 3));
     const values = pairAt(point, j);
     const steepness = f64x2.abs(slopes);
-    const bounds = v128.bitselect(pairAt(low, j), pairAt(high, j), f64x2.gt(f64x2.mul(signs, slopes), zero));
+    const lows = pairAt(low, j);
+    const highs = pairAt(high, j);
+    const bounds = v128.bitselect(lows, highs, f64x2.gt(f64x2.mul(signs, slopes), zero));
     limit = f64x2.add(limit, f64x2.mul(slopes, values));
     size = f64x2.add(size, f64x2.mul(sizes, f64x2.abs(values)));
-    largest = f64x2.pmax(largest, sizes);
-    // As a rule, a variable is on the bound that its reduced cost points to, or the reduced cost is noise.
-    const counts = v128.and(f64x2.ne(bounds, values), f64x2.gt(steepness, f64x2.mul(unchargedShares, sizes)));
-    if (!v128.any_true(counts)) continue;
+    // As a rule, a variable is on the bound that its reduced cost points to, or the reduced cost is within its rounding.
+    // It may then have either sign, so either bound can count.
+    const isNoise = f64x2.le(steepness, f64x2.mul(roundings, sizes));
+    const farthest = f64x2.pmax(inline.always(finiteSizes(lows)), inline.always(finiteSizes(highs)));
+    farSize = f64x2.add(farSize, v128.and(isNoise, f64x2.mul(sizes, farthest)));
+    const isSlight = v128.and(f64x2.lt(costSizes, f64x2.mul(f64x2.splat(DROWNED_SHARE), sizes)), f64x2.ne(costs, zero));
+    const counts = v128.andnot(f64x2.ne(bounds, values), isNoise);
+    if (!v128.any_true(v128.or(counts, isSlight))) continue;
     const hasBound = f64x2.lt(f64x2.abs(bounds), f64x2.splat(Infinity));
-    const isCharged = v128.and(v128.and(counts, hasBound), f64x2.gt(steepness, f64x2.splat(floor)));
-    limit = f64x2.add(limit, v128.and(isCharged, f64x2.mul(slopes, f64x2.sub(bounds, values))));
-    const excess = v128.andnot(f64x2.sub(steepness, f64x2.mul(f64x2.splat(unlimited), sizes)), hasBound);
-    steepest = f64x2.pmax(steepest, excess);
-    steepestWithCost = f64x2.pmax(steepestWithCost, v128.and(excess, f64x2.ne(costs, zero)));
+    const isCharged = v128.and(counts, hasBound);
+    const distances = f64x2.sub(bounds, values);
+    limit = f64x2.add(limit, v128.and(isCharged, f64x2.mul(slopes, distances)));
+    farSize = f64x2.add(farSize, v128.and(isCharged, f64x2.mul(sizes, f64x2.abs(distances))));
+    const isSteep = f64x2.gt(steepness, f64x2.mul(f64x2.splat(unlimited), sizes));
+    drowned = v128.or(drowned, v128.andnot(isSlight, isSteep));
+    const unbounded = i64x2.bitmask(v128.andnot(isSteep, hasBound));
+    if (unbounded & 1) combination.unbounded[found++] = j;
+    if (unbounded & 2) combination.unbounded[found++] = j + 1;
   }
   const totals = combination.totals;
   totals[LIMIT] += sumOfLanes(limit);
   totals[SIZE] += sumOfLanes(size);
-  totals[SLOPE] = largerLane(steepest);
-  totals[SLOPE_WITH_COST] = largerLane(steepestWithCost);
-  totals[LARGEST_TERMS] = largerLane(largest);
+  totals[FAR_SIZE] = sumOfLanes(farSize);
+  totals[DROWNED] = f64(v128.any_true(drowned));
+  return found;
 }

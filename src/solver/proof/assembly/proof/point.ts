@@ -36,7 +36,7 @@ export function largestOf(values: Floats, count: i32): f64 {
   return largerLane(f64x2.pmax(first, second));
 }
 
-export function largerLane(pair: v128): f64 {
+function largerLane(pair: v128): f64 {
   return max(f64x2.extract_lane(pair, 0), f64x2.extract_lane(pair, 1));
 }
 
