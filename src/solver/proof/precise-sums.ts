@@ -25,7 +25,8 @@ export class PreciseSums {
     let paid = 0;
     if (missed.length > 0) {
       const { residuals } = this.cleared();
-      for (const { name, row } of missed) residuals[row] = (violations[name] > 0 ? constraints.max : constraints.min)[row];
+      for (const { name, row } of missed)
+        residuals[row] = (violations[name] > 0 ? constraints.max : constraints.min)[row];
       this.subtractActivities(point);
       for (const { name, row } of missed) {
         violations[name] = -residuals[row];
