@@ -38,7 +38,7 @@ export function publishCommand(): Command {
 
 /** A refused message is reported and the rest still go out, as they would from any publisher. */
 async function publish(url: string, file: string, flags: PublishFlags): Promise<void> {
-  const [{ readScenario }, { Pace }] = await Promise.all([import("../files/scenario.js"), import("./replayer.js")]);
+  const [{ readScenario }, { Pace }] = await Promise.all([import("../files/scenario.js"), import("./pace.js")]);
   const pace = new Pace(flags.speed ?? Infinity);
   const client = await openClient(url, "publish", flags, { results: false, reconnectTimeoutMs: RECONNECT_TIMEOUT_MS });
   const tally = { accepted: 0, refused: 0, seq: 0 };

@@ -32,7 +32,8 @@ export function replayCommand(): Command {
     .summary("answer every update of a scenario in turn")
     .description(
       "Answer every update of a scenario in turn: a table on a terminal, one result message a line when piped. " +
-        "With a budget, a late answer is followed by the final one.",
+        "With a budget, a late answer is followed by the final one. " +
+        "A replay that falls far behind its --speed answers all that is due together.",
     )
     .argument("<scenario>", "JSON Lines or a model file, gzipped or not, or - for standard input")
     .option("--speed <factor>", "keep the recorded pace, times this (default: no waiting)", positiveNumber)

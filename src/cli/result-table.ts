@@ -19,6 +19,7 @@ const MOST_WAITING = 20;
 export class LiveTable {
   private readonly counts = new Map<Status, number>();
   private total = 0;
+  private behind = 0;
   private totalLatencyMs = 0;
   private worstLatencyMs = 0;
   private beforeHeader: ResultMessage[] | undefined = [];
@@ -37,6 +38,7 @@ export class LiveTable {
 
   show(result: ResultMessage): void {
     this.total++;
+    this.behind = result.behind ?? 0;
     this.counts.set(result.status, (this.counts.get(result.status) ?? 0) + 1);
     this.totalLatencyMs += result.latencyMs;
     this.worstLatencyMs = Math.max(this.worstLatencyMs, result.latencyMs);
@@ -104,7 +106,8 @@ export class LiveTable {
       ([status, count]) => `${count.toLocaleString("en-US")} ${clip(status, 10)}`,
     );
     const latency = `mean ${figure(this.totalLatencyMs / this.total, 3)} ms, worst ${figure(this.worstLatencyMs, 3)} ms`;
-    return `${counted(this.total, "result")}: ${statuses.join(", ")}; ${latency}`;
+    const lag = this.behind > 0 ? `${counted(this.behind, "update")} behind; ` : "";
+    return `${lag}${counted(this.total, "result")}: ${statuses.join(", ")}; ${latency}`;
   }
 
   private hiddenNote(): string {

@@ -12,22 +12,16 @@ export class InlineSolver extends SolverTask implements SolverLink {
   /** What `finishRound` came to. It runs within a call of the tracker, from which no report may come. */
   private unreported: Report | undefined = undefined;
 
-  /** Whether a solve has begun and not ended. An edit of the model would end it without an answer. */
-  get isInRound(): boolean {
-    if (this.stamp.seq < this.leastSeq) return false;
-    return this.phase === "late" || (this.phase === "owing" && this.unsent !== undefined);
-  }
-
   follow(stamp: Stamp): void {
     this.changed(stamp);
   }
 
   /** Ends a search that has had its time. Any other solve gets up to `mostMs` to end, short of its next late answer. */
   finishRound(mostMs: number): void {
-    const until = Math.min(this.now() + mostMs, this.dueAt - LIGHT_MS);
-    if (!this.isInRound || !this.hasWork || this.unreported) return;
-    const mayEnd = this.workMs <= HOPELESS * mostMs && until > this.now();
-    if (this.isSearchOver) this.unreported = this.outcomeOf(() => this.giveWay());
+    const until = Math.min(this.now() + mostMs, this.round.dueAt - LIGHT_MS);
+    if (!this.round.isUnderWay || !this.hasWork || this.unreported) return;
+    const mayEnd = this.round.workMs <= HOPELESS * mostMs && until > this.now();
+    if (this.round.mustGiveWay(this.now())) this.unreported = this.outcomeOf(() => this.solve(this.now(), true));
     else if (mayEnd) this.unreported = this.outcomeOf(() => this.solve(until));
     if (this.unreported) this.setup.scheduler.afterFirstSlice(() => this.report());
   }
@@ -35,7 +29,7 @@ export class InlineSolver extends SolverTask implements SolverLink {
   /** On a crowded thread the deadline can come before this solver's turn. A light one's answer costs no more than a late one. */
   poll(): void {
     this.report();
-    if (this.phase === "owing" && this.hasWork && this.lastRoundMs <= LIGHT_MS) this.work(LIGHT_MS);
+    if (this.round.phase === "owing" && this.hasWork && this.round.lastWorkMs <= LIGHT_MS) this.work(LIGHT_MS);
   }
 
   override work(sliceMs: number): void {

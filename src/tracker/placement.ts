@@ -146,13 +146,16 @@ export class PlacementPolicy {
     this.rounds = !wasWaitedFor && workMs < this.heavyMsAt(now) / 2 ? this.rounds + 1 : 0;
   }
 
-  /** True if the feed has become too heavy for the thread. */
-  noteInlineRound(workMs: number): boolean {
+  /** True if the feed has become too heavy for the thread, which could otherwise read updates or serve others meanwhile. */
+  noteInlineRound(workMs: number, wasWaitedFor: boolean): boolean {
     const { thread } = this;
     const now = thread.timer.now();
     this.load.add(workMs, now);
     const isCrowded = thread.load.add(workMs, now) > THREAD_LOAD.crowded && !thread.isAlone(this, now);
-    this.strikes = Math.max(0, this.strikes + (workMs > (isCrowded ? HOP_MS : this.heavyMsAt(now)) ? 1 : -1));
+    this.strikes = Math.max(
+      0,
+      this.strikes + (workMs > (isCrowded || wasWaitedFor ? HOP_MS : this.heavyMsAt(now)) ? 1 : -1),
+    );
     this.rounds++;
     return this.mode === "auto" && this.strikes >= MOST_STRIKES;
   }

@@ -4,11 +4,14 @@ import { LastPoint, type PointAnswer } from "../solver/fallback/last-point.js";
 import type { Solution } from "../solver/solution.js";
 import { isComplete } from "../wire/result-filter.js";
 import type { NamedResult } from "../wire/result-json.js";
-import { BurstAllowance } from "./burst-allowance.js";
+import { BURST_MS, BurstAllowance } from "./burst-allowance.js";
 import type { Scheduler } from "./scheduler.js";
-import { joinSlices } from "./slices.js";
+import { improvesOn, joinSlices } from "./slices.js";
 import type { Answer, Stamp } from "./solver-link.js";
 import { Watchdog } from "./watchdog.js";
+
+/** A long solve that has nothing better to say is heard from this often, so that people can see it go on. */
+const REMINDER_MS = 1000;
 
 export interface Counters {
   /** Updates that had no final answer by their deadline. */
@@ -51,12 +54,15 @@ export class ResultGate {
   private readonly watchdog: Watchdog;
   private readonly bursts = new BurstAllowance();
   /** The first update since the solver last caught up. */
-  private firstWaiting: Stamp | undefined = undefined;
+  private firstWaiting!: Stamp;
+  /** The newest update has its final answer, or a point from a search for whole numbers. */
+  private isLevel = true;
   /** The newest `seq` whose search has given way to a later one. */
   private givenUpSeq = -1;
   private model!: Model;
   private newest!: Stamp;
   private published: NamedResult | undefined = undefined;
+  private publishedAt = 0;
   /** The last answer, if it did not go out. Its steps count towards the next. */
   private withheld: Solution | undefined = undefined;
 
@@ -68,16 +74,20 @@ export class ResultGate {
 
   /** For how long updates have been waiting behind others without the solver's ever catching up. */
   get behindMs(): number {
-    const { firstWaiting } = this;
-    return firstWaiting && firstWaiting.seq < this.newest.seq ? this.now() - firstWaiting.arrivedAt : 0;
+    const { firstWaiting, newest } = this;
+    if (firstWaiting === newest) return 0;
+    const now = this.now();
+    const isStillQueued = newest.isQueued && now - newest.arrivedAt < BURST_MS;
+    return this.isLevel && !isStillQueued ? 0 : now - firstWaiting.arrivedAt;
   }
 
   /** The model has accepted a message. */
   expect(model: Model, stamp: Stamp): void {
     this.model = model;
     this.newest = stamp;
+    if ((this.isLevel && !stamp.isQueued) || !this.firstWaiting) this.firstWaiting = stamp;
+    this.isLevel = false;
     if (stamp.seq < this.presentSeq) return;
-    this.firstWaiting ??= stamp;
     this.bursts.noteArrival(stamp.arrivedAt);
     this.watchdog.expect(stamp.seq, stamp.arrivedAt);
   }
@@ -90,7 +100,7 @@ export class ResultGate {
   /** Publishes the solver's answer, unless something newer or better has gone out. */
   consider(answer: Answer, fields: readonly Field[]): void {
     const { solution, arrivedAt, at, variableNames, constraintNames } = answer;
-    const { seq, status, x } = solution;
+    const { seq, x } = solution;
     const repeated = seq === this.settledSeq && seq === this.published?.solution.seq ? this.published : undefined;
     if (x) this.lastPoint.remember(x, variableNames, seq);
     if (!repeated && isComplete(solution, fields)) {
@@ -98,19 +108,27 @@ export class ResultGate {
       this.setup.counters.recoveries += solution.recoveries ?? 0;
     }
     if (answer.givesWay) this.givenUpSeq = seq;
-    // A search is level with the updates once it has a point for the newest.
-    if (x && seq === this.newest.seq && this.model.variables.integerCount > 0) this.firstWaiting = undefined;
+    if (x && seq === this.newest.seq && this.model.variables.integerCount > 0) this.isLevel = true;
     if (this.withheld?.seq === seq) joinSlices(this.withheld, solution);
-    this.withheld = this.isNews(answer) ? undefined : solution;
-    if (this.withheld) return;
-    const point = status === "searching" && seq === this.newest.seq ? this.lastPoint.answerFor(this.model) : undefined;
-    if (point) this.publish(this.resultFrom(point, solution));
-    else {
+    const result = {
+      solution,
+      variableNames,
+      constraintNames,
+      latencyMs: this.now() - arrivedAt,
+      at,
+      behind: this.newest.seq - seq,
+    };
+    const outgoing = this.isNews(answer) ? result : this.reminderFrom(result);
+    this.withheld = outgoing ? undefined : solution;
+    if (!outgoing) return;
+    const lacksPoint = outgoing.solution.status === "searching" && seq === this.newest.seq;
+    const point = lacksPoint ? this.lastPoint.answerFor(this.model) : undefined;
+    if (repeated) {
       // An answer that comes again with more fields keeps the steps and the latency of the first.
-      if (repeated) joinSlices(repeated.solution, solution);
-      const latencyMs = repeated?.latencyMs ?? this.now() - arrivedAt;
-      this.publish({ solution, variableNames, constraintNames, latencyMs, at, behind: this.newest.seq - seq });
+      joinSlices(repeated.solution, solution);
+      outgoing.latencyMs = repeated.latencyMs;
     }
+    this.publish(point ? this.resultFrom(point, solution) : outgoing);
   }
 
   /** The best result that there is now for `seq` or a later one. Nothing goes out, so no optimum is overtaken. */
@@ -140,23 +158,31 @@ export class ResultGate {
   private settle(seq: number): void {
     this.settledSeq = Math.max(seq, this.settledSeq);
     if (seq < this.newest.seq) return;
-    this.firstWaiting = undefined;
+    this.isLevel = true;
     this.bursts.noteCaughtUp(this.now());
   }
 
   /** Whether an answer says more than the result that was published last. */
-  private isNews({ solution: { seq, status, objective, bound }, sense, givesWay }: Answer): boolean {
+  private isNews({ solution, sense, givesWay }: Answer): boolean {
+    const { seq, status } = solution;
     const published = this.published?.solution;
     if (this.setup.budgetMs === undefined && !isFinal(status) && !givesWay) return false;
     // A feed that is behind would otherwise follow each optimum with a result that has no point.
     if (!published || seq > published.seq)
       return !published || givesWay || status !== "searching" || seq === this.newest.seq;
-    if (seq < published.seq) return false;
-    if (isFinal(status)) return true;
-    if (objective === undefined || isFinal(published.status)) return false;
-    if (published.objective === undefined) return true;
-    const gain = (sense === "max" ? 1 : -1) * (objective - published.objective);
-    return gain > 0 || (gain === 0 && bound !== published.bound);
+    return seq === published.seq && improvesOn(published, solution, sense);
+  }
+
+  /** For an answer that is no news, after a silence: its effort and progress, with the point that is out for its `seq`. */
+  private reminderFrom(result: NamedResult): NamedResult | undefined {
+    const { seq, steps, nodes, solveMs, stats, progress } = result.solution;
+    const published = this.published?.solution;
+    if (!published || this.setup.budgetMs === undefined || this.now() - this.publishedAt < REMINDER_MS)
+      return undefined;
+    if (seq < published.seq || seq === this.settledSeq) return undefined;
+    if (seq > published.seq || published.status === "searching") return result;
+    const bound = result.solution.bound ?? published.bound;
+    return { ...result, solution: { ...published, bound, steps, nodes, solveMs, stats, progress } };
   }
 
   /** False if the answer is held back. */
@@ -170,11 +196,12 @@ export class ResultGate {
   }
 
   /** A result for the newest `seq` without the solver, with a feasible point if there is one. */
-  private resultFrom(point: PointAnswer | undefined, { steps, solveMs } = { steps: 0, solveMs: 0 }): NamedResult {
+  private resultFrom(point: PointAnswer | undefined, effort?: Solution): NamedResult {
+    const { steps = 0, solveMs = 0, nodes, progress } = effort ?? {};
     const { seq, arrivedAt, at } = this.newest;
     const { variables, constraints, t } = this.model;
     const status = point ? "feasible" : "searching";
-    const solution: Solution = { type: "result", seq, t, status, steps, solveMs, ...point };
+    const solution: Solution = { type: "result", seq, t, status, steps, nodes, solveMs, progress, ...point };
     const latencyMs = this.now() - arrivedAt;
     return { solution, variableNames: variables.names, constraintNames: constraints.names, latencyMs, at, behind: 0 };
   }
@@ -182,6 +209,7 @@ export class ResultGate {
   private publish(result: NamedResult): void {
     const { seq, status } = result.solution;
     this.published = result;
+    this.publishedAt = this.now();
     this.watchdog.answered(seq, isFinal(status));
     if (seq >= this.presentSeq) this.setup.listener.onResult(result);
   }

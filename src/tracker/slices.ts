@@ -1,5 +1,15 @@
+import { isFinal, type Sense } from "../model/messages.js";
 import { isSamePoint } from "../solver/path.js";
 import type { Solution } from "../solver/solution.js";
+
+/** Whether a solution says more than an earlier one for the same `seq`. */
+export function improvesOn(earlier: Solution, { status, objective, bound }: Solution, sense: Sense): boolean {
+  if (isFinal(status)) return true;
+  if (objective === undefined || isFinal(earlier.status)) return false;
+  if (earlier.objective === undefined) return true;
+  const gain = (sense === "max" ? 1 : -1) * (objective - earlier.objective);
+  return gain > 0 || (gain === 0 && bound !== earlier.bound);
+}
 
 /** Adds the steps, time and path of the earlier slices of a solve to its newest one, and returns that. */
 export function joinSlices(earlier: Solution, newest: Solution): Solution {

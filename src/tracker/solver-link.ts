@@ -24,6 +24,8 @@ export interface Stamp {
   arrivedAt: number;
   /** In a feed: the same time in milliseconds since 1970. */
   at?: number;
+  /** It had to wait before it was even read, so more are likely waiting behind it. */
+  isQueued?: boolean;
 }
 
 /** How a solver begins on a model. */

@@ -90,9 +90,9 @@ export class Supervisor {
    */
   makeWayFor(arrivedAt: number): void {
     const { link } = this;
-    if (!(link instanceof InlineSolver && link.isInRound)) return;
+    if (!(link instanceof InlineSolver && link.round.isUnderWay)) return;
     link.finishRound(this.policy.finishMs);
-    if (link.isInRound && !this.gate.mayOvertake(arrivedAt)) this.moveOut(link);
+    if (link.round.isUnderWay && !this.gate.mayOvertake(arrivedAt)) this.moveOut(link);
   }
 
   /** Starts on a model that has nothing to do with the one before. */
@@ -189,8 +189,8 @@ export class Supervisor {
   /** Starts another solver on the model as it stands. */
   private restart(inline = this.policy.prefersInline(this.model, this.options)): void {
     const { newest, state, isStateRequested, link } = this;
-    const effort = link instanceof InlineSolver ? link.unsent : undefined;
-    const isBegun = link instanceof InlineSolver && link.isInRound;
+    const effort = link instanceof InlineSolver ? link.round.unsent : undefined;
+    const isBegun = link instanceof InlineSolver && link.round.isUnderWay;
     const isAnswered = this.isCaughtUp && !this.owesOutputs;
     this.start(inline, {
       seq: newest.seq,
@@ -247,11 +247,12 @@ export class Supervisor {
     if (answer.solution.seq >= (this.firstSolveSeq ?? 0)) this.firstSolveSeq = undefined;
     this.crashes = 0;
     this.restDelay.reset();
+    const wasWaitedFor = !this.isCaughtUp || this.newest.isQueued === true;
     if (link instanceof InlineSolver) {
-      if (!isFirstSolve && policy.noteInlineRound(workMs)) this.moveOut(link);
+      if (!isFirstSolve && policy.noteInlineRound(workMs, wasWaitedFor)) this.moveOut(link);
     } else {
-      if (!isFirstSolve) policy.notePoolRound(workMs, !this.isCaughtUp);
-      if (this.isCaughtUp && policy.prefersInline(this.model, this.options)) this.requestState();
+      if (!isFirstSolve) policy.notePoolRound(workMs, wasWaitedFor);
+      if (!wasWaitedFor && policy.prefersInline(this.model, this.options)) this.requestState();
     }
     this.requestStateLater();
   }

@@ -37,7 +37,7 @@ export interface Resumption extends Pick<Opening, "seq" | "at" | "state" | "star
 }
 
 /** When a message came. By default that is now. */
-export type Arrival = Partial<Pick<Stamp, "arrivedAt" | "at">>;
+export type Arrival = Partial<Omit<Stamp, "seq">>;
 
 const EMPTY: ModelMessage = { sense: "min" };
 
@@ -211,10 +211,10 @@ export class TrackedModel {
   }
 
   /** Makes way for the next message, and gives the stamp that it will have if the model accepts it. */
-  private admit({ arrivedAt = this.now(), at }: Arrival = {}): Stamp {
+  private admit({ arrivedAt = this.now(), at, isQueued }: Arrival = {}): Stamp {
     assert(!this.supervisor.isModelLocked, "no message comes while a model is read");
     this.supervisor.makeWayFor(arrivedAt);
-    return { seq: this.seq + 1, arrivedAt, at };
+    return { seq: this.seq + 1, arrivedAt, at, isQueued };
   }
 
   private now(): number {

@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import { gunzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
-import { Pace } from "../../src/cli/replayer.js";
+import { Pace } from "../../src/cli/pace.js";
 import { corpus, root, scenarioNames, scenarioPath } from "../support/corpus.js";
 import { jsonLines, lptrack, main, run, scratch } from "./run.js";
 

@@ -185,3 +185,57 @@ describe("what-ifs", () => {
     expect(answered).toEqual(["second searching", "first feasible"]);
   });
 });
+
+test.each([
+  ["searching", 1e9],
+  ["feasible", 0],
+])("a long solve that stays %s is heard from every second, with its effort and lag", async (status, blindSteps) => {
+  const rig = new Rig();
+  const feed = rig.open({ budgetMs: 5 }, { steps: 1e9, blindSteps });
+  await rig.run(100);
+  await stream(rig, feed, { gapMs: 400, lengthMs: 2200 });
+  expect(feed.results).toMatchObject([{ status }, { seq: 0, status, behind: 3 }, { seq: 0, status, behind: 5 }]);
+  for (const { steps } of feed.results.slice(1)) expect(steps * STEP_MS).toBeGreaterThanOrEqual(1000);
+});
+
+test("a feed whose updates wait to be read leaves the thread to that, and is behind though each is answered", async () => {
+  const rig = new Rig();
+  const feed = rig.open({ placement: "auto", budgetMs: 10 }, { steps: 2 });
+  const play = async (count, isQueued) => {
+    for (let k = 0; k < count; k++) {
+      feed.tracked.update(cost(feed.tracked.seq + 1), { isQueued });
+      await rig.run(2);
+    }
+    return [feed.tracked.placement, feed.tracked.behindMs >= 60];
+  };
+  await rig.run(5);
+  expect(await play(30, false)).toEqual(["inline", false]);
+  expect(await play(30, true)).toEqual(["pool", true]);
+  await rig.run(100);
+  expect(feed.tracked.behindMs).toBe(0);
+  expect(await play(30, false)).toEqual(["inline", false]);
+});
+
+test.each([
+  ["searching", 1e9],
+  ["feasible", 0],
+])("a long solve that stays %s is heard from every second, with its effort and lag", async (status, blindSteps) => {
+  const rig = new Rig();
+  const feed = rig.open({ budgetMs: 5 }, { steps: 1e9, blindSteps });
+  await rig.run(100);
+  await stream(rig, feed, { gapMs: 400, lengthMs: 2200 });
+  expect(feed.results).toMatchObject([{ status }, { seq: 0, status, behind: 3 }, { seq: 0, status, behind: 5 }]);
+  for (const { steps } of feed.results.slice(1)) expect(steps * STEP_MS).toBeGreaterThanOrEqual(1000);
+});
+
+test.each([
+  ["searching", 1e9],
+  ["feasible", 0],
+])("a long solve that stays %s is heard from every second, with its effort and lag", async (status, blindSteps) => {
+  const rig = new Rig();
+  const feed = rig.open({ budgetMs: 5 }, { steps: 1e9, blindSteps });
+  await rig.run(100);
+  await stream(rig, feed, { gapMs: 400, lengthMs: 2200 });
+  expect(feed.results).toMatchObject([{ status }, { seq: 0, status, behind: 3 }, { seq: 0, status, behind: 5 }]);
+  for (const { steps } of feed.results.slice(1)) expect(steps * STEP_MS).toBeGreaterThanOrEqual(1000);
+});

@@ -1,4 +1,4 @@
-import type { FeedSummary } from "../../feed/protocol.js";
+import { type FeedSummary, STAYS_BEHIND_MS } from "../../feed/protocol.js";
 import { arrange, find, instantiate, setText } from "./dom.js";
 import { formatNumber } from "./format.js";
 
@@ -37,16 +37,17 @@ export class FeedList {
     arrange(this.list, [...this.items.values()]);
   }
 
-  private itemFor({ name, status, objective, trouble }: FeedSummary): HTMLElement {
+  private itemFor({ name, status, objective, trouble, behindMs = 0 }: FeedSummary): HTMLElement {
+    const isBehind = behindMs >= STAYS_BEHIND_MS;
     const item = this.items.get(name) ?? instantiate("feed-link");
     const link = find<HTMLAnchorElement>(item, "a");
     link.href = `#${new URLSearchParams({ feed: name })}`;
     link.ariaCurrent = name === this.current ? "page" : null;
-    link.dataset.status = trouble ? "fault" : (status ?? "searching");
+    link.dataset.status = trouble ? "fault" : isBehind ? "behind" : (status ?? "searching");
     link.title = `${name}: ${trouble?.message ?? status ?? "no result yet"}`;
     setText(find(item, ".name"), name);
     const note = status === "optimal" ? formatNumber(objective, 4) : (status ?? "solving");
-    setText(find(item, ".note"), trouble ? "stuck" : note);
+    setText(find(item, ".note"), trouble ? "stuck" : isBehind ? "behind" : note);
     return item;
   }
 }

@@ -22,6 +22,7 @@ import { JobQueue } from "./job-queue.js";
 import type { Demand, Entry, FeedEvents, FeedOverview, FeedOwner } from "./owner.js";
 import { originOf, RecentKeys } from "./recent-keys.js";
 import { replay } from "./replay.js";
+import { SavedStates } from "./saved-states.js";
 import { REST_MS, StorageTrouble } from "./storage-trouble.js";
 import type { Settle, Submission } from "./submission.js";
 
@@ -44,13 +45,10 @@ export class FeedLeader implements FeedOwner {
   latest: NamedResult | undefined = undefined;
   /** Messages wait here while a whole model is read in slices. */
   readonly intake = new JobQueue();
-  private tracked: TrackedModel;
   keys: RecentKeys;
+  private tracked: TrackedModel;
   private outputs: Outputs = { fields: [] };
-  /** The `seq` of the newest solver state in the journal. */
-  private stateSeq = -1;
-  /** False while the solver has neither found an optimum nor moved since then. */
-  private hasNewState = false;
+  private readonly states = new SavedStates();
   private readonly journal: Journal | undefined;
   private safeSeq = -1;
   private wantsEntries = false;
@@ -83,12 +81,13 @@ export class FeedLeader implements FeedOwner {
   get overview(): FeedOverview {
     const { model, seq, behindMs } = this.tracked;
     const { message } = this.trouble;
+    const { solution, at } = this.latest ?? {};
     return {
       seq: model ? seq : null,
-      status: this.latest?.solution.status ?? null,
-      objective: this.latest?.solution.objective ?? null,
-      at: this.latest?.at,
-      behind: Math.max(0, seq - (this.latest?.solution.seq ?? 0)) || undefined,
+      status: solution?.status ?? null,
+      objective: solution?.objective ?? null,
+      at,
+      behind: Math.max(0, seq - (solution?.seq ?? 0)) || undefined,
       behindMs: Math.round(behindMs) || undefined,
       variables: model?.variables.count ?? 0,
       constraints: model?.constraints.count ?? 0,
@@ -162,7 +161,7 @@ export class FeedLeader implements FeedOwner {
     this.refusal ??= new OutcomeUnknown("the server is stopping");
     const { tracked, journal } = this;
     if (journal) tracked.requestState();
-    const hasState = () => !journal || this.stateSeq === tracked.seq || tracked.isResting;
+    const hasState = () => !journal || this.states.seq === tracked.seq || tracked.isResting;
     await until(() => tracked.isClosed || (tracked.settled && hasState()), LONGEST_DRAIN_MS);
     await this.stop(this.refusal);
   }
@@ -230,10 +229,10 @@ export class FeedLeader implements FeedOwner {
   }
 
   /** A large message may be overtaken while it is parsed, and then counts as having come with the one before it. */
-  private noteArrival({ arrivedAt }: Submission): Arrival {
+  private noteArrival({ arrivedAt, isQueued }: Submission): Arrival {
     const now = Date.now();
     this.newestAt = Math.min(now, Math.max(this.newestAt, now - Math.floor(performance.now() - arrivedAt)));
-    return { arrivedAt, at: this.newestAt };
+    return { arrivedAt, at: this.newestAt, isQueued };
   }
 
   /** Journals the message that the model has just accepted. Once it is safe: its ack, its entry, the results held for it. */
@@ -268,12 +267,12 @@ export class FeedLeader implements FeedOwner {
     this.tracked = this.newTracker();
     this.keys = feedState.keys;
     this.safeSeq = feedState.seq + rest.length;
-    this.stateSeq = start?.state ? start.seq : -1;
+    this.states.seq = start?.state ? start.seq : -1;
     await replay(restored, this.tracked);
   }
 
   private onResult(result: NamedResult): void {
-    this.hasNewState ||= result.solution.status === "optimal" || result.solution.steps > 0;
+    this.states.noteResult(result.solution);
     // A sound local disk is not waited for. Any other store may well refuse the message that this result answers.
     const waits =
       result.solution.seq > this.safeSeq && (this.journal?.store.shared || this.trouble.message !== undefined);
@@ -289,9 +288,7 @@ export class FeedLeader implements FeedOwner {
   }
 
   private noteState(state: string, seq: number): void {
-    const isNews = seq !== this.stateSeq && this.hasNewState;
-    this.hasNewState = false;
-    this.stateSeq = seq;
+    const isNews = this.states.admit(seq, (this.tracked.model?.variables.integerCount ?? 0) > 0);
     if (!isNews || this.trouble.message !== undefined) return;
     this.journal?.append({ seq, at: Date.now() }, state, "state").catch((error) => this.onFailedWrite(error));
   }

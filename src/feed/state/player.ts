@@ -4,6 +4,7 @@ import { locate } from "../../files/file-error.js";
 import type { ScenarioEntry } from "../../files/scenario.js";
 import { prepend } from "../../files/text/bytes.js";
 import { badValue, type Fields, isFiniteNumber, unknownKey } from "../../model/checks.js";
+import { BURST_MS } from "../../tracker/burst-allowance.js";
 import { LONGEST_TIMEOUT_MS } from "../../tracker/timer.js";
 import type { PlaybackState, Trouble } from "../protocol.js";
 import type { Feed, Playback } from "./feed.js";
@@ -113,9 +114,12 @@ export class Player implements Playback {
         else if (lastT !== undefined && t >= lastT) gap = t - lastT;
         if (isFiniteNumber(t)) lastT = t;
         this.due += gap;
+        const isQueued = (this.now() - this.due) / this.state.speed > BURST_MS && !live;
         await this.waitUntilDue();
         if (this.state.ended) return;
-        const published = this.publish(entry).catch((error: Error) => this.log.warn(`skipped ${error.message}`));
+        const published = this.publish(entry, isQueued).catch((error: Error) =>
+          this.log.warn(`skipped ${error.message}`),
+        );
         await (++count % MOST_IN_FLIGHT === 0 ? published : this.feed.owner.congestion);
       }
       if (!this.state.loop) return;
@@ -138,7 +142,7 @@ export class Player implements Playback {
   }
 
   /** A file's ids are left unused: the second time round they would all count as repeats. */
-  private async publish(entry: ScenarioEntry): Promise<void> {
+  private async publish(entry: ScenarioEntry, isQueued = false): Promise<void> {
     const { message } = entry;
     const content = {
       message,
@@ -146,7 +150,7 @@ export class Player implements Playback {
         return JSON.stringify(message);
       },
     };
-    const submission = { content, key: undefined, arrivedAt: performance.now() };
+    const submission = { content, key: undefined, arrivedAt: performance.now(), isQueued };
     const ack = outcomeOf((settle) => this.feeds.submit(this.feed, submission, settle));
     await ack.catch((error) => Promise.reject(locate(error, entry)));
   }

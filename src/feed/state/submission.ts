@@ -12,6 +12,8 @@ export interface Submission {
   ticket?: string;
   /** By `performance.now()`. */
   arrivedAt: number;
+  /** See `Stamp.isQueued`. */
+  isQueued?: boolean;
 }
 
 /** A message is applied and safe. */

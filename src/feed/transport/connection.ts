@@ -39,6 +39,8 @@ export class Connection implements Member, Listener {
   private readonly notices = new Map<string, ServerMessage>();
   private readonly closed = new AbortController();
   private bytesThisTurn = 0;
+  /** For one turn after a pause: what is read in it was waiting in the socket. */
+  private isJustResumed = false;
   private congested = false;
   private isClosing = false;
   private bytesAtLastBeat = 0;
@@ -128,7 +130,7 @@ export class Connection implements Member, Listener {
 
   private receive(data: Buffer, isBinary: boolean): void {
     if (this.isClosing) return;
-    this.inbox.add(data, isBinary);
+    this.inbox.add(data, isBinary, this.isJustResumed);
     this.spendTurn(data.length);
     if (this.inbox.isWaiting) this.throttle();
   }
@@ -160,6 +162,8 @@ export class Connection implements Member, Listener {
     if (wasSpent || this.bytesThisTurn < BYTES_A_TURN) return;
     setImmediate(() => {
       this.bytesThisTurn = 0;
+      this.isJustResumed = true;
+      setImmediate(() => (this.isJustResumed = false));
       this.throttle();
     });
   }

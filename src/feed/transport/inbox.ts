@@ -35,6 +35,7 @@ interface Received {
   data: Buffer;
   isBinary: boolean;
   arrivedAt: number;
+  isQueued: boolean;
   id: string | undefined;
   /** What to acknowledge, or another reply as JSON. */
   reply: Receipt | string | undefined;
@@ -70,8 +71,8 @@ export class Inbox {
     return this.started < this.unanswered.length;
   }
 
-  add(data: Buffer, isBinary: boolean): void {
-    this.unanswered.push({ data, isBinary, arrivedAt: performance.now(), id: undefined, reply: undefined });
+  add(data: Buffer, isBinary: boolean, isQueued: boolean): void {
+    this.unanswered.push({ data, isBinary, isQueued, arrivedAt: performance.now(), id: undefined, reply: undefined });
     this.unansweredBytes += data.length;
     this.startWaiting();
   }
@@ -131,10 +132,10 @@ export class Inbox {
 
   private submit(received: Received, content: Submission["content"]): void {
     const { feed, right, services } = this.context;
-    const { id, arrivedAt } = received;
+    const { id, arrivedAt, isQueued } = received;
     requirePublish(right);
     this.unsettled++;
-    services.feeds.submit(feed, { content, key: keyOf(id), arrivedAt }, (outcome) => {
+    services.feeds.submit(feed, { content, key: keyOf(id), arrivedAt, isQueued }, (outcome) => {
       this.settle(received, outcome);
       if (--this.unsettled === 0) this.onAllSettled?.();
     });

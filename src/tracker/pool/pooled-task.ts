@@ -54,9 +54,9 @@ export class PooledTask extends SolverTask {
 
   protected override takeEdits(sliceEnd: number): boolean {
     if (this.batch.length === 0 && this.inbox.count > 0) {
-      const last = this.isSearchOver && !this.isRoundOver ? this.giveWay() : undefined;
+      const last = this.round.mustGiveWay(this.now()) ? this.solve(this.now(), true) : undefined;
       if (last) this.post(last);
-      if (this.isRoundOver) this.beginRound();
+      if (this.round.isOver) this.beginRound();
     }
     this.reportIntake();
     const { batch } = this;
@@ -77,17 +77,13 @@ export class PooledTask extends SolverTask {
     (this.model?.storage as Heap | undefined)?.releaseAll();
   }
 
-  private get isRoundOver(): boolean {
-    return this.phase === "settled" || this.phase === "warming" || this.stamp.seq < this.leastSeq;
-  }
-
   private get hasNotableIntake(): boolean {
     return this.consumed - this.reportedConsumed > NOTABLE_INTAKE;
   }
 
   private beginRound(): void {
     const { inbox } = this;
-    const begun = inbox.takeBegun(this.leastSeq);
+    const begun = inbox.takeBegun(this.round.leastSeq);
     if (!begun && inbox.takeLongerThanCatchUp) this.askForCatchUp();
     else this.batch = (begun ?? inbox.takeAll()).reverse();
   }
