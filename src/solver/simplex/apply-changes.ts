@@ -104,18 +104,14 @@ export function rescaleCosts(vertex: Vertex): void {
   vertex.invalidate("rescaled-costs");
 }
 
-function applyRowChanges(
-  { marks, slots, count }: SlotChanges,
-  vertex: Vertex,
-  structure: Structure,
-  holdAll: boolean,
-): void {
+function applyRowChanges(changes: SlotChanges, vertex: Vertex, structure: Structure, holdAll: boolean): void {
   const { lp } = vertex;
+  const { marks, slots, count } = changes;
   const { nameAt } = lp.model.constraints;
   for (let k = 0; k < count; k++) {
     const constraint = slots[k];
     if (lp.holds(constraint) && marks[constraint] & Change.terms)
-      structure.coefficients.rereadRow(lp.rowOf[constraint]);
+      structure.coefficients.rereadRow(lp.rowOf[constraint], changes);
   }
   structure.coefficients.finish();
   if (!holdAll) return;

@@ -32,8 +32,9 @@ export class Basis {
   /** The last combination of the rows that was priced, on the nonbasic columns. */
   readonly pivotRow: SparseVector;
 
-  /** Roughly, the entries that `price` has read in all. */
+  /** In all: roughly the entries that were read for pricing, and the exchanges of columns. */
   pricingWork = 0;
+  exchanges = 0;
 
   private dueFor: RefactorReason | undefined = "first-basis";
   /** The entries of B at the last factorization. */
@@ -139,7 +140,6 @@ export class Basis {
     const byDenseRows = entries + 4 * count + lp.rowCount + 0.6 * lp.columnCount;
     const byColumns =
       2 * count + 5 * nonbasicVariables.count - nonbasic.count + entryCount - this.basicEntries - this.unpricedEntries;
-    this.pricingWork += Math.min(byColumns, bySparseRows, byDenseRows);
     pivotRow.clear();
     if (byColumns < Math.min(bySparseRows, byDenseRows)) {
       const found = sparse.dotLines(columns.at, nonbasicVariables.at, nonbasicVariables.count, factors, pivotRow.at);
@@ -152,6 +152,8 @@ export class Basis {
       sparse.clearAt(pivotRow.value.byteOffset, this.head.byteOffset, lp.rowCount);
       pivotRow.listAll(lp.columnCount);
     }
+    // The ratio test and the update of the reduced costs each read the result.
+    this.pricingWork += Math.min(byColumns, bySparseRows, byDenseRows) + 2 * pivotRow.count;
   }
 
   /** Swaps the last solved column for the one at the last solved row. */
@@ -160,6 +162,7 @@ export class Basis {
     this.hash ^= hashOfColumn(entering) ^ hashOfColumn(this.head[position]);
     this.setNonbasic(this.head[position]);
     this.setBasic(entering, position);
+    this.exchanges++;
     if (this.factors.isFull) this.refactorFor("update-limit");
   }
 

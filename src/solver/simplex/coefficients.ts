@@ -1,5 +1,6 @@
 import { IndexSet } from "../../linalg/index-set.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
+import { FEW_TERMS, type SlotChanges } from "../../model/changes.js";
 import type { Column, Row } from "../../model/indices.js";
 import type { Vertex } from "./vertex.js";
 
@@ -26,10 +27,11 @@ export class Coefficients {
   }
 
   /** Makes a row's entries those of its constraint. */
-  rereadRow(row: Row): void {
+  rereadRow(row: Row, changes: SlotChanges): void {
     const { length } = this.vertex.lp.min;
     if (this.rowChange.value.length < length)
       for (const part of [this.rowChange, this.changedBasics]) part.resize(length);
+    if (this.rereadListed(row, changes)) return;
     this.largestEntry = 0;
     if (!this.overwriteRow(row)) this.reshapeRow(row);
     if (!(this.largestEntry < MOST_TILT && this.largestEntry > 1 / MOST_TILT)) this.rescaleRow(row);
@@ -57,6 +59,26 @@ export class Coefficients {
     changedBasics.clear();
   }
 
+  /** Reads only the terms that changed. False if they are not few, or if one may have changed the row's scale. */
+  private rereadListed(row: Row, { termCount, terms }: SlotChanges): boolean {
+    const { lp } = this.vertex;
+    const constraint = lp.constraintAt[row];
+    const count = termCount[constraint];
+    if (count > FEW_TERMS || 2 * count >= lp.matrix.rows.length(row)) return false;
+    for (let at = FEW_TERMS * constraint, stop = at + count; at < stop; at++) {
+      const variable = terms[at];
+      const column = lp.columnOf[variable];
+      if (column < 0) continue;
+      const entry = lp.model.matrix.get(constraint, variable) * lp.rowScale[row] * lp.variableScale[variable];
+      const before = lp.matrix.get(row, column);
+      if (entry === before) continue;
+      if (!(Math.abs(entry) < MOST_TILT && Math.abs(entry) > 1 / MOST_TILT)) return false;
+      lp.matrix.set(row, column, entry);
+      this.noteEntryChange(row, column, entry - before);
+    }
+    return true;
+  }
+
   /** Writes the numbers in place for as long as the two rows list the same variables in turn. True if they do throughout. */
   private overwriteRow(row: Row): boolean {
     const { lp } = this.vertex;
@@ -65,12 +87,12 @@ export class Coefficients {
     const { start, end, index, value } = lp.model.matrix.rows;
     const { rows } = matrix;
     const scale = lp.rowScale[row];
-    // The slack comes first.
-    let to = rows.start[row] + 1;
-    if (rows.end[row] - to !== end[constraint] - start[constraint] || rows.index[to - 1] !== lp.slack[row])
-      return false;
+    const slack = lp.slack[row];
+    let to = rows.start[row];
+    if (rows.end[row] - to !== end[constraint] - start[constraint] + 1) return false;
     for (let at = start[constraint], stop = end[constraint]; at < stop; at++, to++) {
       const column = columnOf[index[at]];
+      if (rows.index[to] === slack) to++;
       if (rows.index[to] !== column) return false;
       const entry = value[at] * scale * variableScale[index[at]];
       const change = entry - rows.value[to];

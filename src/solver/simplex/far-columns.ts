@@ -6,30 +6,20 @@
 import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import { Change, type Changes } from "../../model/changes.js";
 import type { Column } from "../../model/indices.js";
-import { BackOff } from "../back-off.js";
+import { SiftingPolicy } from "./sifting-policy.js";
 import type { Simplex } from "./simplex.js";
 import { AT_MAX, AT_MIN, IMMOBILE, type Vertex } from "./vertex.js";
 
 /** With fewer nonbasic variables than this, in all or for each row, too few could be left out. */
 const LEAST_WIDTH = { columns: 500, perRow: 2 };
-/** The image opens where an update's pricing reads this many times the entries that a scan does. */
-const LEAST_PRICING = 3;
-/** The weight of the newest update in the running means. */
-const NEWEST_SHARE = 0.2;
-/** Updates for which a new image is left to find its size. It closes if it has not cut the work to `share` by then. */
-const TRIAL = { updates: 12, share: 0.8 };
-/** Updates for which a column stays near after it was basic. */
-const RECENT = 24;
+/** What a step costs apart from its pricing, in entries of the matrix: a fixed part, and one for each row. */
+const STEP_WORK = { fixed: 2000, perRow: 20 };
+/** A column stays near for at least this many updates after it was basic, and longer where few are basic at once. */
+const LEAST_RECENT = 8;
 /** Reduced costs that are sampled to find the radius. */
 const SAMPLE_SIZE = 128;
 /** A near column becomes far only beyond this many radii, so that few go back and forth. */
 const HYSTERESIS = 1.5;
-/** The share of the columns that is near: at first, at least and at most. */
-const NEAR_SHARE = { first: 0.1, least: 0.005, most: 0.5 };
-/** That share grows after an update that needed a far column, and shrinks after any other. So about one in four needs one. */
-const RESIZE = { grow: 1.15, shrink: 0.955 };
-/** Updates that pass, at most, before an image that did not pay is tried again. */
-const LONGEST_PAUSE = 4096;
 
 export class FarColumns {
   /** How many columns are far. */
@@ -42,17 +32,14 @@ export class FarColumns {
   /** By column: the products of the last scan. */
   private products = NO_FLOATS;
   private multipliers = NO_FLOATS;
-  private nearShare = NEAR_SHARE.first;
   private updates = 0;
-  private openedAt = 0;
-  /** Entries read for pricing and scans in an update: running means without the image and with it. */
-  private readonly work = { closed: 0, open: 0 };
+  private readonly policy = new SiftingPolicy();
+  /** The entries that scans have read in all. */
   private scanWork = 0;
-  private pricingSeen = 0;
+  /** The counts of work when the update began, and when it first needed a far column. */
+  private readonly mark = { total: 0, pricing: 0, miss: Infinity };
   /** The far columns were dual feasible when the pricing had come this far. */
   private cleanAt = -1;
-  private hasMissed = false;
-  private readonly backOff = new BackOff(LONGEST_PAUSE, 16);
   private readonly sample = new Float64Array(SAMPLE_SIZE);
   private readonly vertex: Vertex;
 
@@ -65,12 +52,20 @@ export class FarColumns {
     const { lp, basis } = this.vertex;
     const { slots, marks, count, kinds } = changes.variables;
     const isWide = lp.columnCount - lp.rowCount >= Math.max(LEAST_WIDTH.columns, LEAST_WIDTH.perRow * lp.rowCount);
+    const { policy, mark, work } = this;
     // The first solve says little about an update.
-    if (this.updates++ > 0 && isWide) this.judge(basis.pricingWork - this.pricingSeen + this.scanWork);
-    this.pricingSeen = basis.pricingWork;
-    this.scanWork = 0;
-    if (!mayOpen || !isWide) this.close();
-    if (!this.isOpen) return;
+    if (this.updates++ > 0 && isWide && mayOpen) {
+      const afterMiss = Math.max(0, work - mark.miss);
+      policy.note({ total: work - mark.total, pricing: basis.pricingWork - mark.pricing, afterMiss }, this.scanSize);
+    }
+    mark.total = work;
+    mark.pricing = basis.pricingWork;
+    mark.miss = Infinity;
+    if (!(mayOpen && isWide && policy.isOpen)) {
+      this.close();
+      return;
+    }
+    this.isOpen = true;
     if (changes.isReshaped || kinds & Change.cost || changes.senseChanged) this.cleanAt = -1;
     if (this.count === 0 || !(kinds & (Change.bounds | Change.identity))) return;
     this.readMultipliers();
@@ -86,7 +81,7 @@ export class FarColumns {
     if (!this.isOpen || this.cleanAt === vertex.basis.pricingWork) return false;
     this.scan();
     if (this.recentre()) {
-      this.hasMissed = true;
+      this.noteMiss();
       return true;
     }
     this.cleanAt = vertex.basis.pricingWork;
@@ -107,19 +102,20 @@ export class FarColumns {
       const size = farkasSign * farSide[column] * products[column];
       return size > tolerances.negligible ? (farSide[column] * reduced[column]) / size : Infinity;
     };
-    const radius = this.quantile(ratioOf, this.nearShare);
+    const radius = this.quantile(ratioOf, this.policy.nearShare);
     const before = this.count;
     for (let column = 0; column < lp.columnCount; column++) {
       const ratio = ratioOf(column);
       if (ratio <= radius && ratio < Infinity) this.admit(column, reduced[column]);
     }
-    this.hasMissed ||= this.count < before;
+    this.noteMiss();
     return this.count < before;
   }
 
-  /** Hands back every column, until an update shows again that the image would pay. */
+  /** Hands back every column, and keeps them until the model changes. */
   close(): void {
     this.isOpen = false;
+    this.cleanAt = -1;
     this.admitAll();
   }
 
@@ -148,25 +144,13 @@ export class FarColumns {
     return far;
   }
 
-  /** Opens, resizes or closes the image, by the work of the last update. */
-  private judge(lastWork: number): void {
-    const { work } = this;
-    if (this.isOpen) {
-      work.open += NEWEST_SHARE * (lastWork - work.open);
-      const share = this.nearShare * (this.hasMissed ? RESIZE.grow : RESIZE.shrink);
-      this.nearShare = Math.min(Math.max(share, NEAR_SHARE.least), NEAR_SHARE.most);
-      this.hasMissed = false;
-      if (this.updates - this.openedAt < TRIAL.updates || work.open < TRIAL.share * work.closed) return;
-      this.backOff.fail();
-      this.close();
-      return;
-    }
-    work.closed += Math.max(NEWEST_SHARE, 1 / (this.updates - 1)) * (lastWork - work.closed);
-    if (work.closed < LEAST_PRICING * this.scanSize || this.backOff.skips()) return;
-    this.isOpen = true;
-    this.openedAt = this.updates;
-    this.cleanAt = -1;
-    work.open = 0;
+  private get work(): number {
+    const { basis, lp } = this.vertex;
+    return basis.pricingWork + this.scanWork + basis.exchanges * (STEP_WORK.fixed + STEP_WORK.perRow * lp.rowCount);
+  }
+
+  private noteMiss(): void {
+    this.mark.miss = Math.min(this.mark.miss, this.work - this.scanSize);
   }
 
   private get scanSize(): number {
@@ -183,7 +167,7 @@ export class FarColumns {
       return way === AT_MIN || way === AT_MAX ? way * (cost[column] - products[column]) : Infinity;
     };
     // Where more columns gain than the image has room for, it takes the best of them.
-    const quantile = this.quantile(roomOf, this.nearShare);
+    const quantile = this.quantile(roomOf, this.policy.nearShare);
     const radius = quantile < -tolerances.dual ? quantile : Math.max(quantile, tolerances.dual);
     let gains = false;
     for (let column = 0, end = lp.columnCount; column < end; column++) {
@@ -198,10 +182,11 @@ export class FarColumns {
 
     for (let position = 0; position < lp.rowCount; position++) usedAt[basis.head[position]] = updates;
     const outer = HYSTERESIS * Math.max(radius, tolerances.dual);
+    const recent = Math.max(LEAST_RECENT, lp.columnCount / (2 * lp.rowCount));
     const { members } = basis.nonbasic;
     for (let k = basis.nonbasic.count - 1; k >= 0; k--) {
       const column = members[k];
-      if (!(side[column] * reduced[column] > outer) || updates - usedAt[column] <= RECENT) continue;
+      if (!(side[column] * reduced[column] > outer) || updates - usedAt[column] <= recent) continue;
       if (side[column] <= AT_MIN && lp.variableAt[column] >= 0 && !widened.has(column)) this.dismiss(column);
     }
     return false;
@@ -257,7 +242,7 @@ export class FarColumns {
     if (this.multipliers.length < slack.length) this.multipliers = heap.renewed(this.multipliers, slack.length);
     if (this.farSide.length < cost.length) {
       this.farSide = heap.resized(this.farSide, cost.length);
-      this.usedAt = heap.resized(this.usedAt, cost.length, -RECENT);
+      this.usedAt = heap.resized(this.usedAt, cost.length, -(2 ** 30));
       this.products = heap.renewed(this.products, cost.length);
     }
     const { multipliers } = this;
