@@ -100,7 +100,7 @@ test("a large model or a hidden page asks the solver for nothing extra", () => {
     entries: true,
   });
   expect(subscriptionFor(small, { hidden: true }).fields).toEqual(["x", "duals"]);
-  expect(subscriptionFor(large, {})).toEqual({ fields: ["x", "duals", "shortfall"], rate: 1, entries: false });
+  expect(subscriptionFor(large, {})).toEqual({ fields: ["x", "duals", "shortfall", "stats"], rate: 1, entries: false });
   expect(subscriptionFor(large, { model: true }).entries).toBe(true);
 });
 

@@ -156,7 +156,7 @@ test("a burst into thousands of variables costs the page a few whole results and
   const { page, shows, sockets } = await open(url);
   await shows(".variables .more", "and 2,950 more");
   const whole = sockets.find((socket) => socket.url().includes("duals"));
-  expect(new URL(whole.url()).searchParams.get("fields")).toBe("x,duals,shortfall");
+  expect(new URL(whole.url()).searchParams.get("fields")).toBe("x,duals,shortfall,stats");
   let results = 0;
   whole.on("framereceived", ({ payload }) => typeof payload !== "string" && results++);
 

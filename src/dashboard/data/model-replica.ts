@@ -10,6 +10,7 @@ export interface Numbers {
   min: number;
   max: number;
   penalty: number;
+  integer: boolean;
 }
 
 const MAX_WAITING = 5000;
@@ -63,7 +64,19 @@ export class ModelReplica {
     if (!catalog || slot < 0) return undefined;
     // A constraint's penalty is kept as its cost.
     const cost = catalog.cost[slot];
-    return { cost, min: catalog.min[slot], max: catalog.max[slot], penalty: cost || Infinity };
+    return {
+      cost,
+      min: catalog.min[slot],
+      max: catalog.max[slot],
+      penalty: cost || Infinity,
+      integer: catalog.integer[slot] === 1,
+    };
+  }
+
+  /** Whether every name of a series is a whole number between 0 and 1. */
+  isOnOff(kind: Kind, series: readonly (string | undefined)[]): boolean {
+    const all = series.flatMap((name) => (name === undefined ? [] : (this.numbersOf(kind, name) ?? [])));
+    return all.length > 0 && all.every(({ integer, min, max }) => integer && min >= 0 && max <= 1);
   }
 
   termsOf(constraint: string): [name: string, coefficient: number][] {

@@ -2,6 +2,7 @@ import { isFinal } from "../../model/messages.js";
 import type { Kind } from "../../model/model-data.js";
 import { positionIn } from "../../model/name-index.js";
 import type { Answer } from "./answer.js";
+import type { ModelReplica } from "./model-replica.js";
 import type { PlanSeries } from "./plan.js";
 import { Selection } from "./selection.js";
 import { VectorHistory, type VectorSample } from "./vector-history.js";
@@ -18,7 +19,10 @@ export class Plotted {
   private plan: PlanSeries | undefined;
   private answer: Answer | undefined;
 
-  constructor(readonly kind: Kind) {
+  constructor(
+    readonly kind: Kind,
+    private readonly replica: ModelReplica,
+  ) {
     this.selection = new Selection(PLOTTED_AT_FIRST[kind]);
   }
 
@@ -75,13 +79,17 @@ export class Plotted {
     }
     const names = [...plan.series.keys()];
     const series = [...plan.series.values()];
+    // On and off differ by 1 only, but they are the plan's decisions, so a switch counts as the largest value does.
+    const largest = answer.vector(this.kind).values?.reduce((most, value) => Math.max(most, Math.abs(value)), 1) ?? 1;
+    const weights = series.map((each) => (this.replica.isOnOff(this.kind, each) ? largest : 1));
     const periods = (series[0] ?? []).map((_, period): VectorSample => {
       const valueAt = (each: (string | undefined)[]) =>
         answer.entry(this.kind, each[period] ?? each.find(Boolean) ?? "");
       return {
         time: period,
         names,
-        values: answer.vector(this.kind).values && Float64Array.from(series, (each) => valueAt(each) ?? 0),
+        values:
+          answer.vector(this.kind).values && Float64Array.from(series, (each, k) => weights[k] * (valueAt(each) ?? 0)),
       };
     });
     this.selection.review(periods, "series");

@@ -1,4 +1,4 @@
-import type { ResultMessage, Status } from "../../model/messages.js";
+import { isFinal, type ResultMessage, type Status } from "../../model/messages.js";
 import { Timeline } from "./timeline.js";
 
 /** The results of one short interval. */
@@ -8,13 +8,15 @@ export interface Bucket {
   seq: number | undefined;
   status: Status | "offline";
   objective: number | null;
+  /** Where it may differ from the objective: during a solve, and with whole numbers. */
+  bound: number | null;
   /** Of the slowest result. */
   latencyMs: number | null;
   /** A running count. */
   updates: number;
 }
 
-type Outcome = Pick<Bucket, "seq" | "status"> & { objective?: number };
+type Outcome = Pick<Bucket, "seq" | "status"> & Pick<ResultMessage, "objective" | "bound" | "nodes">;
 
 export interface LatencyFigures {
   count: number;
@@ -50,10 +52,11 @@ export class ResultHistory extends Timeline<Bucket> {
     Object.assign(this.bucketAt(time), plottedOf(result));
   }
 
-  /** The buckets before a result, and then that result. It may be older than the newest, or not among them. */
+  /** The buckets before a result, its own late ones too, and then that result. It may be older than the newest, or not among them. */
   upTo(result: Outcome, buckets: readonly Bucket[]): Bucket[] {
-    let end = buckets.length;
-    while (end > 0 && (buckets[end - 1].seq ?? -1) >= (result.seq ?? 0) && buckets[end - 1].status !== "offline") end--;
+    const isEarlier = ({ seq = -1, status }: Bucket): boolean =>
+      status === "offline" || seq < (result.seq ?? 0) || (seq === result.seq && !isFinal(status));
+    const end = buckets.findLastIndex(isEarlier) + 1;
     const last = buckets[end] ?? buckets.at(-1);
     if (!last || last.status === "offline") return [...buckets];
     return [...buckets.slice(0, end), { ...last, ...plottedOf(result) }];
@@ -91,6 +94,7 @@ export class ResultHistory extends Timeline<Bucket> {
       seq: undefined,
       status: "searching",
       objective: null,
+      bound: null,
       updates: 0,
       ...latest,
       time,
@@ -101,6 +105,18 @@ export class ResultHistory extends Timeline<Bucket> {
   }
 }
 
-function plottedOf({ seq, status, objective }: Outcome): Pick<Bucket, "seq" | "status" | "objective"> {
-  return { seq, status, objective: status === "unbounded" ? null : (objective ?? null) };
+function plottedOf({
+  seq,
+  status,
+  objective,
+  bound,
+  nodes,
+}: Outcome): Pick<Bucket, "seq" | "status" | "objective" | "bound"> {
+  const hasGap = status !== "optimal" || nodes !== undefined;
+  return {
+    seq,
+    status,
+    objective: status === "unbounded" ? null : (objective ?? null),
+    bound: hasGap ? (bound ?? null) : null,
+  };
 }

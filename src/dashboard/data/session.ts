@@ -8,6 +8,7 @@ import { type ArrayResult, toMessageByName } from "../../wire/result-binary.js";
 import { type Activity, activitiesOf } from "./activities.js";
 import { Answer } from "./answer.js";
 import { debounceProvisional } from "./debounce.js";
+import { Effort } from "./effort.js";
 import { ModelReplica } from "./model-replica.js";
 import { inReadingOrder } from "./order.js";
 import type { Plan } from "./plan.js";
@@ -39,10 +40,14 @@ export class Session {
   /** Receives the results without vectors, and publishes. */
   readonly client: FeedClient;
   readonly history = new ResultHistory();
-  readonly plotted = { variables: new Plotted("variables"), constraints: new Plotted("constraints") };
-  readonly recentPath = new RecentPath();
   /** The model at the `seq` of `answer`. */
   readonly replica = new ModelReplica();
+  readonly plotted = {
+    variables: new Plotted("variables", this.replica),
+    constraints: new Plotted("constraints", this.replica),
+  };
+  readonly effort = new Effort();
+  readonly recentPath = new RecentPath();
   state: ConnectionState = { status: "connecting" };
   hello: HelloMessage | undefined;
   playback: PlaybackState | null = null;
@@ -76,7 +81,10 @@ export class Session {
       if (this.fault && (summary.seq > this.fault.seq || this.fault.code === "storage")) this.fault = undefined;
       this.history.record(summary, now());
     });
-    this.listen(this.client.results$, (summary) => this.history.count(summary, now()));
+    this.listen(this.client.results$, (summary) => {
+      this.history.count(summary, now());
+      this.effort.count(summary, now());
+    });
     this.listen(this.client.state$, (state) => this.enter(state));
     this.listen(this.client.playback$, (playback) => {
       this.playback = playback;
@@ -152,6 +160,7 @@ export class Session {
       this.fault = undefined;
     } else if (this.state.status === "open") {
       this.history.interrupt(now());
+      this.effort.interrupt();
       for (const { history } of Object.values(this.plotted)) history.record([], undefined, now());
     }
     this.state = state;
@@ -178,6 +187,7 @@ export class Session {
       this.pending = [];
     });
     this.listen(debounceProvisional(client.arrays$), (result: ArrayResult) => {
+      this.effort.sample(result.stats);
       if (result.status !== "searching" || !this.answer) this.pending.push(new Answer(result, now()));
       showNewest();
     });

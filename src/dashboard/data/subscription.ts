@@ -40,14 +40,14 @@ export function pictureFor({ variables, constraints }: ModelSize, { picture }: P
 }
 
 /**
- * Watching must not slow a feed down. `x` and `duals` cost only a copy, and `shortfall` nothing while the model is
- * feasible, but the solver works out the other fields for each update while anyone wants them.
+ * Watching must not slow a feed down. `x` and `duals` cost only a copy, `stats` a few looks at the clock, and `shortfall`
+ * nothing while the model is feasible, but the solver works out the other fields for each update while anyone wants them.
  */
 export function subscriptionFor(size: ModelSize, preferences: Preferences, hasPlan = false): Subscription {
   const names = size.variables + size.constraints;
   const surface = pictureFor(size, preferences, hasPlan) === "surface" && !preferences.hidden;
   const fields: Field[] = ["x", "duals"];
-  if (!preferences.hidden) fields.push("shortfall");
+  if (!preferences.hidden) fields.push("shortfall", "stats");
   if (!preferences.hidden && (surface || names <= MAX_RANGED)) fields.push("reducedCosts", "active");
   if (!preferences.hidden && names <= MAX_RANGED) fields.push("ranges");
   if (surface) fields.push("path", "image");

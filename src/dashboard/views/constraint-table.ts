@@ -136,7 +136,10 @@ export class ConstraintTable {
     this.fillMiss(row, kind === "constraints" ? name : "");
     const terms: [string, number][] = kind === "variables" ? [[name, 1]] : replica.termsOf(name);
     const plain = kind === "variables" ? "the variable's bounds" : "the constraint";
-    setText(find(row, ".formula"), numbers ? formatInequality(terms, numbers) : plain);
+    setText(
+      find(row, ".formula"),
+      numbers ? formatInequality(terms, numbers) + (numbers.integer ? ", whole" : "") : plain,
+    );
   }
 
   private fillMiss(row: HTMLElement, constraint: string): void {

@@ -8,7 +8,7 @@ import { formatInequality, formatInterval, formatNumber } from "./format.js";
 import { NumberField } from "./number-field.js";
 import { movesOf, showPreview } from "./preview.js";
 
-type Key = keyof Numbers;
+type Key = Exclude<keyof Numbers, "integer">;
 
 /** One variable or constraint while it is open. */
 interface Subject {
@@ -26,6 +26,7 @@ export class Editor {
   /** Where the focus goes back to: the name that was chosen, or if its row has gone, its table's search box. */
   private focusTargets: (HTMLElement | null | undefined)[] = [];
   private readonly buttons: Record<"apply" | "discard" | "undo", HTMLButtonElement>;
+  private readonly whole: HTMLInputElement;
 
   constructor(
     private readonly root: HTMLElement,
@@ -36,6 +37,9 @@ export class Editor {
     this.buttons.apply.addEventListener("click", () => this.apply());
     this.buttons.discard.addEventListener("click", () => this.discard());
     this.buttons.undo.addEventListener("click", () => this.undo());
+    this.whole = find(root, ".whole input");
+    this.whole.addEventListener("input", () => this.subject && propose(this.subject, { integer: this.whole.checked }));
+    this.whole.addEventListener("keydown", ({ key }) => key === "Enter" && this.subject && this.enter(this.subject));
     find(root, ".close").addEventListener("click", () => this.close());
     root.addEventListener("keydown", (event) => event.key === "Escape" && this.close());
     signal.addEventListener("abort", () => this.subject?.whatIf.close());
@@ -72,6 +76,8 @@ export class Editor {
     const period = whatIf.place.period === undefined ? "" : ` in period ${formatNumber(whatIf.place.period + 1)}`;
     setText(find(root, ".kind"), (kind === "variables" ? "Variable" : "Constraint") + period);
     setText(find(root, ".name"), name);
+    find(root, ".whole").hidden = kind !== "variables" || !numbers;
+    this.whole.checked = change?.integer ?? numbers?.integer ?? false;
     const isNew = numbers && subject.fields.length === 0;
     if (isNew) this.addFields(subject, numbers);
     for (const { keys, field } of subject.fields) {
@@ -83,7 +89,8 @@ export class Editor {
     const formula = numbers && kind === "constraints" ? formatInequality(session.replica.termsOf(name), numbers) : "";
     setText(find(root, ".formula"), formula);
     const holds = kind === "variables" ? "The optimum stays for a cost of" : "The price holds for a bound of";
-    setText(find(root, ".range"), range && numbers ? `${holds} ${formatInterval(range)}` : "");
+    const proviso = session.replica.model?.variables.integerCount ? ", with the whole numbers fixed" : "";
+    setText(find(root, ".range"), range && numbers ? `${holds} ${formatInterval(range)}${proviso}` : "");
 
     whatIf.renew();
     showPreview(find(root, ".preview"), whatIf.preview, session.replica.model?.sense);
@@ -123,10 +130,8 @@ export class Editor {
         label,
         whenEmpty,
         usualSize: isBound ? Math.max(...sizes.filter(Number.isFinite)) : this.usualCost(),
-        onValue: (value) => {
-          subject.outcome = undefined;
-          subject.whatIf.propose({ ...subject.whatIf.change, ...Object.fromEntries(keys.map((key) => [key, value])) });
-        },
+        isWhole: () => isBound && this.whole.checked,
+        onValue: (value) => propose(subject, Object.fromEntries(keys.map((key) => [key, value]))),
         onTyping: () => {
           subject.outcome = undefined;
         },
@@ -176,7 +181,7 @@ export class Editor {
     if (!subject || !change || !isPreviewed(subject) || !session.canPublish) return;
     const { kind, name } = subject.whatIf;
     const numbers = session.replica.numbersOf(kind, name);
-    const before = Object.fromEntries(Object.keys(change).map((key) => [key, numbers?.[key as Key]]));
+    const before = Object.fromEntries(Object.keys(change).map((key) => [key, numbers?.[key as keyof Numbers]]));
     this.discard();
     if (await this.send(subject, [[name, change]]))
       subject.originals.set(name, { ...before, ...subject.originals.get(name) });
@@ -225,6 +230,11 @@ export class Editor {
     this.root.hidden = true;
     this.focusTargets.find((target) => target?.checkVisibility())?.focus();
   }
+}
+
+function propose(subject: Subject, change: Change): void {
+  subject.outcome = undefined;
+  subject.whatIf.propose({ ...subject.whatIf.change, ...change });
 }
 
 function typedIn({ fields }: Subject): NumberField[] {

@@ -10,6 +10,7 @@ import { ObjectiveChart, VectorChart } from "./history-charts.js";
 import { LatencyChart } from "./latency-chart.js";
 import { PlanChart } from "./plan-chart.js";
 import { Playback } from "./playback.js";
+import { showSolverLine } from "./solver-line.js";
 import type { Span } from "./time-chart.js";
 import { VariableTable } from "./variable-table.js";
 
@@ -124,6 +125,7 @@ export class FeedPage {
     element.classList.toggle("stale", session.state.status !== "open");
     setText(find(element, ".fault"), trouble ? `This feed cannot go on: ${trouble.message}` : (fault?.message ?? ""));
     showHeadline(find(element, ".headline"), session);
+    showSolverLine(find(element, ".solver-line"), session);
     for (const panel of this.panels) panel.show();
     for (const chart of this.charts) chart.draw(span);
     this.surface.draw();

@@ -53,6 +53,13 @@ export function formatBounds({ min, max }: Numbers): string {
   return max === Infinity ? `≥ ${formatNumber(min)}` : `${formatNumber(min)} … ${formatNumber(max)}`;
 }
 
+/** A variable's bounds, and whether it must be whole. */
+export function formatDomain(numbers: Numbers): string {
+  const { integer, min, max } = numbers;
+  if (!integer || min === max) return formatBounds(numbers);
+  return min === 0 && max === 1 ? "0 or 1" : `whole, ${formatBounds(numbers)}`;
+}
+
 /** A constraint or a bound written out, such as `2 ≤ x − 3 y ≤ 14`. */
 export function formatInequality(terms: readonly [string, number][], numbers: Numbers): string {
   const parts = terms.slice(0, TERMS_SHOWN).map(([name, coefficient], k) => {

@@ -15,7 +15,7 @@ const LINE: uPlot.Series = { width: 1.6, points: { show: false } };
 
 const timestamp = (seconds: number): string => new Date(1000 * seconds).toISOString();
 
-/** The objective over time, up to the result that the page shows. */
+/** The objective over time, up to the result that the page shows, and its bound while there is a gap. */
 export class ObjectiveChart {
   private readonly chart: TimeChart;
   private buckets: Bucket[] = [];
@@ -26,15 +26,24 @@ export class ObjectiveChart {
     private readonly session: Session,
     signal: AbortSignal,
   ) {
-    const series = [{ ...LINE, width: 2, stroke: () => paint("accent") }];
+    const series = [
+      { ...LINE, width: 2, stroke: () => paint("accent") },
+      { ...LINE, dash: [4, 3], stroke: () => paint("ink", 0.7) },
+    ];
     this.chart = new TimeChart(
       find(root, ".plot"),
       { series, backdrop: (plot) => drawBands(plot, this.buckets) },
       signal,
     );
     offerDownload(root, `${session.feed} objective`, () => [
-      ["time", "seq", "status", "objective"],
-      ...this.plotted.map(({ time, seq, status, objective }) => [timestamp(time), seq, status, objective]),
+      ["time", "seq", "status", "objective", "bound"],
+      ...this.plotted.map(({ time, seq, status, objective, bound }) => [
+        timestamp(time),
+        seq,
+        status,
+        objective,
+        bound,
+      ]),
     ]);
   }
 
@@ -43,7 +52,9 @@ export class ObjectiveChart {
     this.buckets = history.since(span.from);
     this.plotted = answer ? history.upTo(answer.result, this.buckets) : [];
     const times = this.plotted.map(({ time }) => time);
-    this.chart.showHeld(span, times, [this.plotted.map(({ objective }) => objective)]);
+    const bounds = this.plotted.map(({ bound }) => bound);
+    this.chart.showHeld(span, times, [this.plotted.map(({ objective }) => objective), bounds]);
+    find(this.root, ".key-bound").hidden = bounds.every((bound) => bound === null);
     setText(find(this.root, ".reading"), formatNumber(this.chart.reading(0), 6));
     for (const status of Object.keys(BANDS))
       find(this.root, `[data-status=${status}]`).hidden = !this.buckets.some((bucket) => bucket.status === status);

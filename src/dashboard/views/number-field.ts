@@ -7,6 +7,8 @@ export interface FieldOptions {
   whenEmpty?: number;
   /** How far the slider reaches from 0, which gives no scale of its own. */
   usualSize: number;
+  /** Whether the slider is to stop at whole numbers only. */
+  isWhole(): boolean;
   onValue(value: number): void;
   onTyping(): void;
   onEnter(): void;
@@ -23,6 +25,7 @@ export class NumberField {
   private typing = false;
   private centre = Number.NaN;
   private notch = 1;
+  private wasWhole = false;
 
   constructor(private readonly options: FieldOptions) {
     const { text, slider } = this;
@@ -65,9 +68,15 @@ export class NumberField {
       if (wasSelected) text.select();
     }
     if (!isSet || document.activeElement === slider) return;
-    if (!(Math.abs(value - this.centre) < NOTCHES * this.notch)) {
-      this.notch = roundStep((Math.abs(value) || this.options.usualSize || 1) / NOTCHES);
+    const isWhole = this.options.isWhole();
+    if (!(Math.abs(value - this.centre) < Number(slider.max) * this.notch) || isWhole !== this.wasWhole) {
+      const { usualSize } = this.options;
+      const reach = isWhole ? Math.max(Math.abs(value), usualSize, 1) : Math.abs(value) || usualSize || 1;
+      this.notch = Math.max(isWhole ? 1 : 0, roundStep(reach / NOTCHES));
       this.centre = Math.round(value / this.notch) * this.notch;
+      this.wasWhole = isWhole;
+      const notches = isWhole ? Math.ceil(reach / this.notch) : NOTCHES;
+      [slider.min, slider.max] = [String(-notches), String(notches)];
     }
     slider.valueAsNumber = (value - this.centre) / this.notch;
     slider.ariaValueText = shown;

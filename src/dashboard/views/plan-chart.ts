@@ -21,6 +21,7 @@ interface Lane {
   whatIf?: Column;
   /** The upper bounds, where they are within sight of the values. */
   limits?: Column;
+  isOnOff: boolean;
 }
 
 /** Of the plotted prices, this many join the plan until the user chooses. */
@@ -102,11 +103,12 @@ export class PlanChart {
       const highest = Math.max(...values.map((value) => Math.abs(value ?? 0)));
       const limits = column((name) => replica.numbersOf(kind, name)?.max);
       const isInSight = kind === "variables" && limits.every((max) => Math.abs(max ?? 0) <= LIMIT_IN_SIGHT * highest);
+      const isOnOff = replica.isOnOff(kind, names);
       return [
         {
-          ...{ kind, key, values, colour: seriesColour(kind, slot) },
+          ...{ kind, key, values, isOnOff, colour: seriesColour(kind, slot) },
           whatIf: whatIf && column((name) => valueIn(whatIf, name) ?? answer?.entry(kind, name)),
-          limits: isInSight ? limits : undefined,
+          limits: isInSight && !isOnOff ? limits : undefined,
         },
       ];
     });
@@ -129,9 +131,13 @@ export class PlanChart {
       paint("edge"),
     );
     for (const run of stairs(limits ?? [], step, y)) canvas.line(run, paint("muted", 0.7), 1, [2, 3]);
-    for (const run of stairs(values, step, y)) {
-      canvas.fill([[run[0][0], y(0)], ...run, [run[run.length - 1][0], y(0)]], paint(colour, 0.16));
-      canvas.line(run, paint(colour), 1.5);
+    const drawn = lane.isOnOff ? values.map((value) => ((value ?? 0) > 0.5 ? 1 : null)) : values;
+    for (const run of stairs(drawn, step, y)) {
+      canvas.fill(
+        [[run[0][0], y(0)], ...run, [run[run.length - 1][0], y(0)]],
+        paint(colour, lane.isOnOff ? 0.75 : 0.16),
+      );
+      if (!lane.isOnOff) canvas.line(run, paint(colour), 1.5);
     }
     const moved = (whatIf ?? []).map((value, k) => (Math.abs(y(value ?? 0) - y(values[k] ?? 0)) > 0.5 ? value : null));
     for (const run of stairs(moved, step, y)) canvas.line(run, paint("ink"), 1.5, [3, 3]);
@@ -141,7 +147,7 @@ export class PlanChart {
   private showScales(): void {
     const scales = this.lanes.map((lane, k) => {
       this.scales[k] ??= instantiate("lane-scale");
-      const [low, high] = extentOf(lane).map((end) => formatNumber(end, 3));
+      const [low, high] = extentOf(lane).map((end) => formatIn(lane, end, 3));
       setText(find(this.scales[k], ".high"), high === low ? "" : high);
       setText(find(this.scales[k], ".low"), low);
       return this.scales[k];
@@ -169,13 +175,14 @@ export class PlanChart {
 
   /** With no period pointed at, each series shows its first value. A control often starts a period after the state. */
   private showLabels(pointedAt: number | undefined): void {
-    const labels = this.lanes.map(({ kind, key, colour, values, whatIf }, k) => {
+    const labels = this.lanes.map((lane, k) => {
+      const { kind, key, colour, values, whatIf } = lane;
       this.labels[k] ??= instantiate("lane-label");
       const label = this.labels[k];
       label.style.setProperty("--colour", `var(--${colour})`);
       label.title = key;
       const period = pointedAt ?? values.findIndex((value) => value !== null);
-      const [value, other] = [formatNumber(values[period], 4), formatNumber(whatIf?.[period], 4)];
+      const [value, other] = [values[period], whatIf?.[period]].map((each) => formatIn(lane, each, 4));
       setText(find(label, ".name"), key);
       setText(
         find(label, ".reading"),
@@ -187,8 +194,14 @@ export class PlanChart {
   }
 }
 
+function formatIn({ isOnOff }: Lane, value: number | null | undefined, digits: number): string {
+  if (!isOnOff || typeof value !== "number") return formatNumber(value, digits);
+  return value > 0.5 ? "on" : "off";
+}
+
 /** A lane reaches from 0 to all that it draws. */
-function extentOf({ values, whatIf, limits }: Lane): [low: number, high: number] {
+function extentOf({ values, whatIf, limits, isOnOff }: Lane): [low: number, high: number] {
+  if (isOnOff) return [0, 1];
   const all = [values, whatIf ?? [], limits ?? []].flat().filter((value) => value !== null);
   return [Math.min(0, ...all), Math.max(0, ...all)];
 }

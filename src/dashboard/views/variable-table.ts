@@ -2,7 +2,7 @@ import type { Session } from "../data/session.js";
 import { valueIn } from "../data/vector.js";
 import { find, setText } from "./dom.js";
 import type { Editor } from "./editor.js";
-import { formatBounds, formatInterval, formatNumber } from "./format.js";
+import { formatDomain, formatInterval, formatNumber } from "./format.js";
 import { LiveRows, matching, showName, showTick } from "./live-rows.js";
 
 /** The variables with their values. A tick plots one, and its name opens it in the editor. */
@@ -51,7 +51,7 @@ export class VariableTable {
     setText(find(row, ".value"), formatNumber(answer?.entry("variables", name) ?? valueIn(shortfall?.x, name)));
     setText(find(row, ".cost"), formatNumber(numbers?.cost, 4));
     setText(find(row, ".range"), formatInterval(answer?.range("variables", name), 3));
-    setText(find(row, ".bounds"), numbers ? formatBounds(numbers) : "–");
+    setText(find(row, ".bounds"), numbers ? formatDomain(numbers) : "–");
     setText(find(row, ".price"), formatNumber(ray ? valueIn(ray, name) : answer?.reducedCost(name), 4));
   }
 }
