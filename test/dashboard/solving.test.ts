@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Effort } from "../../src/dashboard/data/effort.js";
 import { ResultHistory } from "../../src/dashboard/data/result-history.js";
-import { eventually, PLANT, serve, storePlan, useChromium } from "./rig.js";
+import { eventually, serve, storePlan, useChromium } from "./rig.js";
 
 const open = useChromium();
 const late = (seq, rest) => ({ type: "result", seq, status: "feasible", steps: 10, solveMs: 1, latencyMs: 0, ...rest });
