@@ -57,8 +57,9 @@ class Report {
     const stopped = this.options.isInterrupted ? "interrupted" : "the budget ran out";
     const gap = nodes === undefined || objective === undefined ? "" : `, a gap of ${percent(gapOf(this.result))}`;
     const limit = bound === undefined ? "" : `; nothing beats ${figure(bound, 11)}${gap}`;
+    const doubt = this.result.imprecise ? `, but for rounding${limit}` : "";
     const verdict = {
-      optimal: `${sense === "max" ? "maximum" : "minimum"} ${figure(objective, 11)}${nodes === undefined ? "" : limit}`,
+      optimal: `${sense === "max" ? "maximum" : "minimum"} ${figure(objective, 11)}${nodes === undefined ? doubt : limit}`,
       feasible: `${stopped} at ${figure(objective, 11)}${limit}`,
       searching: `${stopped} before a feasible point was found${limit}`,
       infeasible: "these cannot hold together",

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { locate } from "../files/file-error.js";
 import { firstEntry, openingModel } from "../files/scenario.js";
 import { describeFractional, RelaxedVariables } from "../files/whole-numbers.js";
+import { describeExtremes } from "../model/extremes.js";
 import type { Field, Ranges } from "../model/messages.js";
 import { Solver } from "../solver/solver.js";
 import type { Choice } from "../wire/name-choice.js";
@@ -82,6 +83,8 @@ async function solve(path: string, flags: SolveFlags): Promise<void> {
   }
   const { variableNames, constraintNames } = solver;
   new ChoiceCheck(choice).see({ variables: variableNames, constraints: constraintNames }).warn();
+  const extremes = describeExtremes(model);
+  if (extremes) warn(extremes);
   const deadline = choice.final ? Infinity : arrival + flags.budget;
   const { solution, isInterrupted } = await solveWithProgress(
     solver,

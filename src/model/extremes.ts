@@ -1,7 +1,7 @@
 /** Tells users when a model's numbers span so much that its answer is at risk. Browser-safe. */
 import type { ModelMessage } from "./messages.js";
 
-/** A double has 16 digits, and an answer is promised to 6. Beyond this ratio, the small numbers are felt in the rest. */
+/** A double has 16 digits, and an answer is promised to 6. At this ratio, the rounding of the large numbers is felt in the small ones. */
 const RISKY_RATIO = 1e12;
 /** From this size on, a bound is no bound. */
 const NO_BOUND = 1e20;
@@ -27,11 +27,14 @@ class Span {
   }
 
   toString(): string {
-    const [from, to] = [this.smallest, this.largest].map(
-      ({ size, place }) => `${Number(size.toPrecision(2)).toExponential().replace("+", "")} (${place})`,
-    );
+    const [from, to] = [this.smallest, this.largest].map(({ size, place }) => `${roughly(size)} (${place})`);
     return `${this.subject} range from ${from} to ${to}`;
   }
+}
+
+function roughly(size: number): string {
+  const rounded = Number(size.toPrecision(2));
+  return rounded >= 0.01 && rounded < 1000 ? String(rounded) : rounded.toExponential().replace("+", "");
 }
 
 /** On one line, whatever the name holds. */
@@ -51,9 +54,9 @@ export function describeExtremes({ variables = {}, constraints = {} }: ModelMess
     costs.note(cost, name);
     noteBounds(name, min, max);
   }
-  for (const [name, { terms = {}, min, max, penalty }] of Object.entries(constraints)) {
+  for (const [name, { terms = {}, min, max, equal, penalty }] of Object.entries(constraints)) {
     costs.note(penalty, name);
-    noteBounds(name, min, max);
+    noteBounds(name, min, max, equal);
     for (const [variable, value] of Object.entries(terms)) coefficients.note(value, variable, name);
   }
   const widest = [coefficients, costs, bounds].reduce((a, b) => (b.ratio > a.ratio ? b : a));

@@ -39,6 +39,7 @@ export function withoutVectors(
   ) as ResultMessage;
   if (objective !== undefined) message.objective = objective;
   if (bound !== undefined) message.bound = bound;
+  if (solution.imprecise) message.imprecise = true;
   if (tieBreaks) message.tieBreaks = tieBreaks;
   if (solution.progress) message.progress = solution.progress;
   message.steps = steps;

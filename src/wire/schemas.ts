@@ -133,6 +133,7 @@ const result = z
       .looseObject({ objective: z.number(), violated: count })
       .optional()
       .describe("Where an unfinished solve stands: its objective, and how many constraints and bounds it misses."),
+    imprecise: z.literal(true).optional().describe("With optimal: rounding keeps objective more than 1e-6 from bound."),
     steps: count,
     nodes: count.optional().describe("With whole numbers: the nodes of the search."),
     networkSteps: count.optional(),

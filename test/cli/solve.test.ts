@@ -18,6 +18,13 @@ test("the table shows values, bounds and prices", async () => {
   expect(stdout).toMatch(/^labour +450 +450 +4$/m);
 });
 
+test("numbers that span too much are named once, and an imprecise optimum says so", async () => {
+  const input = "min\n buy - sell\nst\n margin: 3 buy - 3 sell >= 1\nbounds\n sell = 1125899906842624\nend";
+  const { stdout, stderr } = await lptrack(["solve", "-", "--json"], { input });
+  expect(stderr).toMatch(/^lptrack: bounds range from 1 \("margin"\) to 1.1e15 \("sell"\), [^\n]*\n$/);
+  expect(jsonLines(stdout)).toMatchObject([{ status: "optimal", imprecise: true }]);
+});
+
 test("--start sets the first point of the path, and a name in it may hold commas", async () => {
   const input = "max\n y\nst\n x[1,2] + 2 y <= 2\n 2 x[1,2] + y <= 2\nend";
   const args = ["solve", "-", "--json", "--method", "face", "--start", "x[1,2]=1, y=0", "--fields", "path"];
