@@ -1,6 +1,7 @@
 import { build } from "hdr-histogram-js";
 import type { Status } from "../model/messages.js";
 import { isFinal } from "../model/messages.js";
+import type { MeanStats } from "./stages.js";
 
 /** Milliseconds per update. */
 export interface Latency {
@@ -23,6 +24,8 @@ export interface Measurement {
   /** How many updates had each status as their first result. */
   statuses: Record<Status, number>;
   memoryBytes?: number;
+  /** From a second pass, at the level of the solver. */
+  stats?: MeanStats;
 }
 
 const NS_PER_MS = 1e6;

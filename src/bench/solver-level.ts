@@ -8,6 +8,7 @@ import { type Measurement, Recorder } from "./measurement.js";
 import { bytesFreedBy } from "./memory.js";
 import type { Scenario } from "./scenario.js";
 import type { RunSettings } from "./settings.js";
+import { meanStats } from "./stages.js";
 
 /** Times `update` and `solve`, back to back on this thread. Memory is what the solver holds at the end. */
 export async function measureSolver(scenario: Scenario, settings: RunSettings): Promise<Measurement> {
@@ -18,9 +19,13 @@ export async function measureSolver(scenario: Scenario, settings: RunSettings): 
     solver.solve();
     return solver;
   };
-  const answer = (solver: Solver, message: Scenario["updates"][number]): [Solver, Solution] => {
-    if (isModel(message)) solver = new Solver(message, options);
-    else solver.update(message);
+  const updated = (solver: Solver, message: Scenario["updates"][number]): Solver => {
+    if (isModel(message)) return new Solver(message, options);
+    solver.update(message);
+    return solver;
+  };
+  const answer = (before: Solver, message: Scenario["updates"][number]): [Solver, Solution] => {
+    const solver = updated(before, message);
     return [solver, solver.solve({ budgetMs, fields })];
   };
 
@@ -35,7 +40,16 @@ export async function measureSolver(scenario: Scenario, settings: RunSettings): 
     held[0] = solver;
     onProgress?.(index + 1);
   });
-  return recorder.summary(bytesFreedBy(held));
+  const measurement = recorder.summary(bytesFreedBy(held));
+
+  let solver = start();
+  const withStats = { budgetMs, fields: [...(fields ?? []), "stats" as const] };
+  const apply = (message: Scenario["updates"][number]): void => {
+    solver = updated(solver, message);
+  };
+  const stats = meanStats(scenario.updates, apply, () => solver.solve(withStats));
+  solver.dispose();
+  return { ...measurement, stats };
 }
 
 /** Plays the scenario, again if need be, until its updates have taken `ms`, so that the code is compiled. */

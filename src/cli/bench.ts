@@ -32,9 +32,15 @@ interface BenchFlags extends SolverFlags, FieldFlags, InputFlags {
 
 type Row = { scenario: string; level: Level } & Measurement;
 
+const STAGES_HEAD = [
+  ...["per update", "update ms", "changes", "factors", "steps", "proof", "fields"],
+  ...["factorizations", "horizons carried", "recoveries"],
+];
+
 const LEVELS_HELP = `
 Levels:
-  solver   update and solve on one thread, back to back; memory is what the solver holds
+  solver   update and solve on one thread, back to back; memory is what the solver holds.
+           A second pass shows where the time goes, by stage.
   track    track() on the pool; memory is this process's
   socket   publisher to subscriber through a server on loopback, with deltas; memory is the server's
 
@@ -117,6 +123,12 @@ async function report(rows: Row[], { json, plot, budget, rate, method }: BenchFl
       return [printable(scenario), level, `${updates}`, ...figures, `${deadlineMisses}`, megabytes(memoryBytes)];
     };
     console.log(textTable(head, rows.map(cells)));
+    const stages = rows.flatMap(({ scenario, stats }) => {
+      if (!stats) return [];
+      const { ms, factorizations, carriedHorizon, recoveries } = stats;
+      return [[printable(scenario), ...[...Object.values(ms), factorizations, carriedHorizon, recoveries].map(figure)]];
+    });
+    if (stages.length > 0) console.log(textTable(STAGES_HEAD, stages));
   }
   if (plot === undefined) return;
   const lines = rows.map((row) => ({ name: `${row.scenario}, ${row.level}`, measurement: row }));

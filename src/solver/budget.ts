@@ -1,3 +1,5 @@
+import type { StatsRecorder } from "./stats.js";
+
 /** Milliseconds from any fixed moment. */
 export type Clock = () => number;
 
@@ -11,6 +13,8 @@ export class Budget {
   isSlice = false;
   /** The call's `budgetMs`. */
   lengthMs = Infinity;
+  /** There only in a call that is asked for `stats`. */
+  recorder: StatsRecorder | undefined = undefined;
   private deadline = Infinity;
   private maxSteps = Infinity;
   /** From the deadline to the answer: the last step and the proof. At first the code is not compiled yet. */
@@ -34,6 +38,7 @@ export class Budget {
     this.maxSteps = maxSteps;
     this.steps = 0;
     this.pauseAt = Infinity;
+    this.recorder = undefined;
     return now;
   }
 

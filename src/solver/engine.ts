@@ -1,7 +1,9 @@
 import type { Heap } from "../linalg/heap.js";
 import type { Changes } from "../model/changes.js";
-import { type Field, isFinal } from "../model/messages.js";
+import { type Field, isFinal, type Status } from "../model/messages.js";
 import type { Model } from "../model/model.js";
+import { NO_TIE_BREAKS } from "../model/tie-breaks.js";
+import type { ModelCopy } from "./analysis/model-copy.js";
 import { rangesAt } from "./analysis/ranging.js";
 import { ShortfallTracker } from "./analysis/shortfall.js";
 import type { Budget } from "./budget.js";
@@ -19,6 +21,8 @@ import type { Verifier } from "./verifier.js";
 export class Engine {
   readonly linear: LinearSolver;
   readonly search: Search;
+  /** A copy of the model that is to hear of its changes. */
+  copy: ModelCopy | undefined = undefined;
   private readonly verifier: Verifier;
   /** Made when a shortfall is first asked for. */
   private shortfalls: ShortfallTracker | undefined = undefined;
@@ -31,7 +35,10 @@ export class Engine {
   ) {
     const { method = "auto", network, shareScan } = options;
     if (method === "neural" && network) checkNetwork(network, model);
-    const onChanges = (changes: Changes): void => this.shortfalls?.absorbChanges(changes);
+    const onChanges = (changes: Changes): void => {
+      this.shortfalls?.absorbChanges(changes);
+      this.copy?.absorbChanges(changes);
+    };
     this.linear = new LinearSolver(model, heap, { method, network, shareScan }, onChanges);
     this.search = this.linear.search;
     this.verifier = this.linear.verifier;
@@ -45,13 +52,24 @@ export class Engine {
   }
 
   /** All of a solution but its `seq` and `solveMs`. */
-  solve(budget: Budget, { fields = this.options.fields, duals = true, rangesOf }: SolveOptions): Solution {
+  solve(
+    budget: Budget,
+    { fields = this.options.fields, duals = true, rangesOf, skipsTieBreaks }: SolveOptions,
+  ): Solution {
     const { model, linear, search, verifier } = this;
     const { serial } = linear;
     search.networkSteps = 0;
     const path = fields?.includes("path") ? new Path(model.variables) : undefined;
     const wantsRanges = fields?.includes("ranges");
-    const status = linear.solve(budget, path, wantsRanges);
+    const { tieBreaks } = model;
+    let status: Status;
+    try {
+      if (skipsTieBreaks) model.tieBreaks = NO_TIE_BREAKS;
+      status = linear.solve(budget, path, wantsRanges);
+    } finally {
+      model.tieBreaks = tieBreaks;
+    }
+    budget.recorder?.enter("fields");
 
     const solution: Solution = { type: "result", seq: 0, status, steps: budget.steps, solveMs: 0 };
     if (model.t !== undefined) solution.t = model.t;
@@ -101,6 +119,7 @@ export class Engine {
   private addShortfall(solution: Solution, budget: Budget): void {
     this.shortfalls ??= new ShortfallTracker(this.linear, this.heap);
     const shortfall = this.shortfalls.find(budget);
+    budget.recorder?.enter("fields");
     if (shortfall) solution.shortfall = shortfall;
     solution.steps = budget.steps;
   }

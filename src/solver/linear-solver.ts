@@ -37,18 +37,14 @@ export class LinearSolver {
   /** Takes in the model's changes, without a step. False if the budget ends first, or some bounds are crossed. */
   catchUp(budget: Budget): boolean {
     const { search, verifier } = this;
+    budget.recorder?.enter("changes");
     const changes = this.takeChanges();
-    if (changes && changes.serial > this.serial) {
-      // The proof cannot wait for the search, since it checks late answers too.
-      this.serial = changes.serial;
-      verifier.absorbChanges(changes);
-      this.onChanges?.(changes);
-    }
     if (verifier.crossedBounds()) return false;
     if (!changes) return true;
 
     if (changes.count > 0 || changes.senseChanged || this.model.tieBreaks.length > 0) {
       search.expectChanges(changes);
+      if (!search.simplex.keepUp(budget)) return false;
       if (search.needsNewSetup()) {
         search.setUpAgain(this.activeSet());
       } else {
@@ -57,9 +53,10 @@ export class LinearSolver {
         const mayCarry = !this.start && !image && !climber;
         const readsVertex = mayCarry && horizon.mayFollow(changes);
         image?.absorbChanges(changes);
-        if (!(readsVertex ? simplex.settleWithin(budget) : simplex.finishFactoring(budget))) return false;
+        if (readsVertex && !simplex.settleWithin(budget)) return false;
         if (!mayCarry) horizon.skip(changes.turnover > 0);
         const transfer = mayCarry ? horizon.follow(changes, simplex.vertex, simplex.stepsToOptimum) : undefined;
+        if (transfer && budget.recorder) budget.recorder.stats.carriedHorizon = true;
         // A moved horizon puts other columns near, and tie-breaks step before a scan would.
         farColumns.absorbChanges(changes, !image && !climber && !transfer && this.model.tieBreaks.length === 0);
         const reshapedRows = simplex.absorbChanges(changes, transfer);
@@ -78,17 +75,20 @@ export class LinearSolver {
     return this.catchUp(budget) ? verifier.decide(budget, path, needsBasis) : verifier.answerWithoutSearch(budget);
   }
 
-  /** Upkeep for idle time. True if the budget ended with some left to do. */
+  /** Upkeep for idle time, which leaves the next steps as they would have been. True if the budget ended with some left to do. */
   prepare(budget: Budget): boolean {
-    if (!this.catchUp(budget)) return budget.late();
-    if (!this.search.prepare(budget)) return true;
+    const { simplex } = this.search;
+    if (!simplex.keepUp(budget)) return true;
+    if (this.model.hasChanges || this.pending) return false;
+    if (!simplex.scanAhead(budget)) return true;
     this.verifier.feasibility.prepare();
     return false;
   }
 
-  /** Where it stands, as a set of the model as it is now. */
-  activeSet(): ActiveSet {
-    return this.start ?? this.search.activeSet(this.takeChanges());
+  /** Where it stands, as a set of the model as it is now. With `asItIs`, no step is taken to complete the basis. */
+  activeSet(asItIs = false): ActiveSet {
+    const changes = this.takeChanges();
+    return this.start ?? this.search.activeSet(changes, asItIs);
   }
 
   /** Goes on from an active set of the model as it is now. */
@@ -98,7 +98,13 @@ export class LinearSolver {
   }
 
   private takeChanges(): Changes | undefined {
-    if (this.model.hasChanges) this.pending = this.model.takeChanges(this.pending);
-    return this.pending;
+    if (!this.model.hasChanges) return this.pending;
+    const changes = this.model.takeChanges(this.pending);
+    this.pending = changes;
+    this.serial = changes.serial;
+    // The proof cannot wait for the search, since it checks late answers too.
+    this.verifier.absorbChanges(changes);
+    this.onChanges?.(changes);
+    return changes;
   }
 }

@@ -37,6 +37,8 @@ export interface SolveOptions {
   fields?: readonly Field[];
   /** @internal False saves copying the duals. */
   duals?: boolean;
+  /** @internal Any optimum will do. */
+  skipsTieBreaks?: boolean;
   /** @internal The call is one slice of a longer solve: if the budget ends, it says `searching` and looks for no point. */
   isSlice?: boolean;
   /** @internal The positions for which `ranges` are computed. A list that is left out stands for all. */

@@ -113,11 +113,11 @@ export class Search {
   }
 
   /** Where it stands. Slots that came or went in changes that it has not taken in are left unknown. */
-  activeSet(pending?: Changes): ActiveSet {
+  activeSet(pending?: Changes, asItIs = false): ActiveSet {
     this.fit();
     if (this.stage === "climbing") return ActiveSet.through(this.model, this.readPoint());
     this.presolved.carryBack();
-    this.simplex.completeBasis();
+    if (!asItIs) this.simplex.completeBasis();
     return readActiveSet(this.simplex.vertex, pending);
   }
 
@@ -185,11 +185,6 @@ export class Search {
     if (this.image) simplex.holdFacesAt(climber.point);
     this.networkSteps += climber.networkSteps;
     return outcome;
-  }
-
-  /** False if the budget ends first. */
-  prepare(budget: Budget): boolean {
-    return this.stage === "climbing" || this.simplex.prepare(budget);
   }
 
   progress(): Progress | undefined {

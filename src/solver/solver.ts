@@ -9,6 +9,7 @@ import { warningIfMeantAsModel } from "../model/missing-type.js";
 import { Model } from "../model/model.js";
 import type { LaterModel, TypedModel, UpdateOf } from "../model/typed.js";
 import { warnUser } from "../model/warn.js";
+import { TrialModel } from "./analysis/trial-model.js";
 import { Budget } from "./budget.js";
 import { anchorCompiledCode } from "./compiled-code-anchor.js";
 import { Engine } from "./engine.js";
@@ -26,6 +27,7 @@ import { guardFaceSize } from "./rules/face/limit.js";
 import type { RefactorReason } from "./simplex/invalidation.js";
 import type { Solution } from "./solution.js";
 import { activeSetOf, checkState, type SolverState, stateOf } from "./state.js";
+import { StatsRecorder } from "./stats.js";
 
 const NO_OPTIONS = {};
 const { performance } = globalThis;
@@ -71,6 +73,8 @@ export class Solver<V extends string = string, C extends string = string> {
   private live: Engine | undefined;
   /** Made when the model first has whole numbers. */
   private liveIntegers: IntegerSolver | undefined = undefined;
+  /** Where what-ifs are tried. Its solver is made once the copy is complete. */
+  private trial: { copy: TrialModel; solver?: Solver } | undefined = undefined;
   private readonly budget: Budget;
   private readonly guard: SizeGuard | undefined;
   private readonly options: SolverOptions;
@@ -180,39 +184,40 @@ export class Solver<V extends string = string, C extends string = string> {
     checkSolveOptions(options);
     const { budget } = this;
     const started = budget.open(options.budgetMs ?? Infinity, options.maxSteps ?? Infinity, options.isSlice);
+    const wantsStats = (options.fields ?? this.options.fields)?.includes("stats");
+    if (wantsStats) budget.recorder = new StatsRecorder(budget.clock, started);
     const solution = (this.integers ?? this.engine).solve(budget, options);
     solution.seq = this.seq;
     if (options.duals !== false) addLookups(solution, this.model.variables.names, this.model.constraints.names);
-    solution.solveMs = budget.close() - started;
+    const ended = budget.close();
+    solution.solveMs = ended - started;
+    budget.recorder?.enter("fields", ended);
+    if (budget.recorder) solution.stats = { ...budget.recorder.stats, recoveries: solution.recoveries ?? 0 };
     return solution;
   }
 
-  /** The result that an update would have. The model, `seq` and the point stay as they are, and the result has that `seq`. */
+  /** The result that an update would have, with the present `seq`. It has no effect on this solver's later results. */
   whatIf(update: UpdateOf<V, C, Terms>, options: SolveOptions = NO_OPTIONS): WhatIfResult<V, C> {
     checkSolveOptions(options);
-    const { model, budget, seq } = this;
-    const { linear } = this.engine;
-    budget.open(Infinity, Infinity);
-    linear.catchUp(budget);
-    const before = linear.activeSet();
-    // A name that is removed comes back in another slot.
-    const named = (update as UpdateMessage)?.remove === undefined ? undefined : stateOf(model, before);
+    const { budget, seq } = this;
+    budget.open(options.isSlice ? (options.budgetMs ?? Infinity) : Infinity, Infinity, true);
+    const solver = this.trialSolver();
+    if (!solver) return { type: "result", seq, status: "searching", steps: 0, solveMs: 0 } as WhatIfResult<V, C>;
+    const { model } = solver;
     const undo = model.applyUndoably(update as UpdateMessage, this.guard);
     try {
       // Users get the names frozen. A tracker does not, as loops over a frozen array are slow.
-      const variableNames = options.isSlice ? (model.variables.names as V[]) : this.variableNames;
-      const constraintNames = options.isSlice ? (model.constraints.names as C[]) : this.constraintNames;
-      return Object.assign(this.solve(options), { seq, variableNames, constraintNames });
+      const variableNames = options.isSlice ? model.variables.names : solver.variableNames;
+      const constraintNames = options.isSlice ? model.constraints.names : solver.constraintNames;
+      return Object.assign(solver.solve(options), { seq, variableNames, constraintNames }) as WhatIfResult<V, C>;
     } finally {
       undo();
-      linear.standOn(named ? activeSetOf(model, named) : before);
-      // The way back is paid for here, and not by the next update.
-      this.prepare();
     }
   }
 
   /**
-   * Spends idle time on upkeep, such as refactoring, that a later `solve` would otherwise pay for. It is never needed.
+   * Spends idle time on upkeep, such as refactoring, that a later `solve` would otherwise pay for. It is never needed,
+   * and changes no answer.
    * True if the budget ended with upkeep left to do.
    */
   prepare(options: Pick<SolveOptions, "budgetMs"> = NO_OPTIONS): boolean {
@@ -258,14 +263,35 @@ export class Solver<V extends string = string, C extends string = string> {
   leaveModel(): Model {
     const { engine } = this;
     engine.release();
+    this.trial?.solver?.leaveModel();
     this.liveIntegers?.release();
-    this.live = this.liveIntegers = undefined;
+    (this.trial?.copy.model.storage as Heap | undefined)?.releaseAll();
+    this.live = this.liveIntegers = this.trial = undefined;
     return engine.model;
   }
 
   private get engine(): Engine {
     if (!this.live) throw new Error("this solver has been disposed");
     return this.live;
+  }
+
+  /** A solver of an equal model, which stands where this one does. Nothing if the budget ends while the model is copied. */
+  private trialSolver(): Solver | undefined {
+    const { engine, model, budget, options } = this;
+    const set = engine.linear.activeSet(true);
+    this.trial ??= { copy: new TrialModel(model, (model.storage as Heap).branch()) };
+    const { copy } = this.trial;
+    engine.copy = copy;
+    if (!copy.catchUp(budget)) return undefined;
+    this.trial.solver ??= new Solver(copy.model, options);
+    const { solver } = this.trial;
+    const { linear, search } = solver.engine;
+    linear.standOn(copy.translate(set));
+    search.horizon.carry = engine.search.horizon.carry;
+    solver.integers?.memory.recall(this.integers?.memory.decisions ?? {});
+    budget.open(Infinity, Infinity);
+    linear.catchUp(budget);
+    return solver;
   }
 
   private applyUpdate(update: UpdateMessage): void {

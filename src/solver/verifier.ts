@@ -84,6 +84,7 @@ export class Verifier {
 
   /** For a search that has not taken in the changes: bounds are crossed, or the budget has ended. */
   answerWithoutSearch(budget: Budget): Status {
+    budget.recorder?.enter("proof");
     this.bound = this.violations = undefined;
     this.conflict = this.crossedBounds();
     return this.conflict ? "infeasible" : this.answerAtDeadline(budget, false);
@@ -94,7 +95,9 @@ export class Verifier {
     const { search } = this;
     this.bound = this.violations = this.conflict = undefined;
     for (;;) {
+      budget.recorder?.enter("steps");
       const claim = search.run(budget, path);
+      budget.recorder?.enter("proof");
       if (claim === "paused") return this.answerAtDeadline(budget, true);
       const hasTies = this.model.tieBreaks.length > 0;
       if (claim === "optimal" && (needsBasis || hasTies) && search.dismissClimber()) continue;

@@ -1,6 +1,7 @@
 import { isFinal, type Sense } from "../model/messages.js";
 import { isSamePoint } from "../solver/path.js";
 import type { Solution } from "../solver/solution.js";
+import { addStats } from "../solver/stats.js";
 
 /** Whether a solution says more than an earlier one for the same `seq`. */
 export function improvesOn(earlier: Solution, { status, objective, bound }: Solution, sense: Sense): boolean {
@@ -15,6 +16,7 @@ export function improvesOn(earlier: Solution, { status, objective, bound }: Solu
 export function joinSlices(earlier: Solution, newest: Solution): Solution {
   newest.steps += earlier.steps;
   newest.solveMs += earlier.solveMs;
+  if (earlier.stats && newest.stats) addStats(newest.stats, earlier.stats);
   if (earlier.nodes) newest.nodes = earlier.nodes + (newest.nodes ?? 0);
   if (earlier.networkSteps) newest.networkSteps = earlier.networkSteps + (newest.networkSteps ?? 0);
   if (earlier.path?.length && newest.path) {

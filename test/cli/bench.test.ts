@@ -45,6 +45,7 @@ test("all three levels measure every update, a later model too, as JSON and as a
 test("the table has a row for each level asked for, over the first updates", () => {
   const { stdout } = bench(storm, "--levels", "solver", "--limit", "7");
   expect(stdout).toMatch(/day +│ solver +│ +7 │/);
+  expect(stdout).toMatch(/update ms.*factors.*proof.*recoveries[^d]*day +│ +0\.\d+ │/);
   expect(stdout).not.toContain("socket");
 });
 

@@ -219,6 +219,18 @@ export class Factors {
     this.freshEntries -= count;
   }
 
+  /** Runs solves into these vectors that are to have no effect on the choice of method for later ones, and so on their rounding. */
+  aside<Result>(vectors: readonly SparseVector[], solve: () => Result): Result {
+    const { density, leavingRow } = this;
+    const { count } = leavingRow;
+    const densities = vectors.map((vector) => vector.density);
+    const result = solve();
+    this.density = density;
+    leavingRow.count = count;
+    for (const [k, vector] of vectors.entries()) vector.density = densities[k];
+    return result;
+  }
+
   private expectsDense(vector: SparseVector): boolean {
     return vector.density > DENSE_RESULT || vector.count > DENSE_RESULT * this.size;
   }

@@ -19,10 +19,12 @@ export function rangesAt(search: Search, chosen: Positions = {}): Ranges {
   const { vertex, stepsToOptimum } = search.simplex;
   assert(stepsToOptimum !== undefined, "ranges are those of an optimal basis");
   const { variables, constraints } = vertex.lp.model;
-  return search.farColumns.withAll(() => ({
+  const { factors, column, inverseRow } = vertex.basis;
+  const read = (): Ranges => ({
     costs: namedRanges(variables, chosen.variables, (slot) => costRange(vertex, slot)),
     bounds: namedRanges(constraints, chosen.constraints, (slot) => boundRange(search, slot)),
-  }));
+  });
+  return search.farColumns.withAll(() => factors.aside([column, inverseRow], read));
 }
 
 function namedRanges(

@@ -15,7 +15,7 @@ import { SearchMemory } from "./memory.js";
 import { RestrictedEngine } from "./restricted-engine.js";
 import { withElasticRows, withoutObjective } from "./variants.js";
 
-const BARE: SolveOptions = { fields: [], duals: false };
+const BARE: SolveOptions = { fields: [], duals: false, skipsTieBreaks: true };
 /** The fields that belong to the linear program with the whole numbers fixed. The others describe the point. */
 const DUAL_FIELDS: readonly Field[] = ["reducedCosts", "ranges"];
 
@@ -58,7 +58,9 @@ export class IntegerSolver {
     this.answers ??= this.answer(budget);
     // If it throws, the next call starts again.
     this.serial = -1;
+    budget.recorder?.enter("steps");
     const answer = this.answers.next().value ?? this.answerSoFar();
+    budget.recorder?.enter("fields");
     this.serial = engine.linear.serial;
     const nodes = Math.max(0, (this.search?.nodes ?? 0) - nodesBefore);
     const solution: Solution = { type: "result", seq: 0, ...answer, steps: budget.steps, nodes, solveMs: 0 };
@@ -78,6 +80,7 @@ export class IntegerSolver {
     let relaxed = this.engine.solve(budget, BARE);
     for (; !isFinal(relaxed.status); relaxed = this.engine.solve(budget, BARE))
       yield { status: "searching", ...(relaxed.bound !== undefined && { bound: relaxed.bound }) };
+    budget.recorder?.enter("steps");
     let { conflict } = relaxed;
     if (relaxed.status === "optimal") conflict = yield* this.optimize(budget, relaxed.bound as number);
     if (relaxed.ray) {

@@ -33,8 +33,8 @@ const MOST_CLEANUPS = 4;
 const LARGE_BLOCK = 32;
 /** Tries that any walk gets before it is taken to be cycling, however few columns there are. */
 const LEAST_TRIES = 500;
-/** Factors that are this worn are renewed in idle time, as one of the next few updates would have to. */
-const IDLE_WEAR = 0.6;
+/** Factors that are this worn are renewed between two updates, as one of the next few updates would have to. */
+const IDLE_WEAR = 0.75;
 /** From this many rows on, dual steps take fewer than primal ones even from a feasible corner. */
 const DUAL_FROM_ROWS = 500;
 /** Slopes are followed down to these shares of the smallest cost: with care, and in the updates after a recovery. */
@@ -63,6 +63,8 @@ export class Simplex {
   private factoring: Generator<void, void> | undefined = undefined;
   /** The point of the last active set that it was put on, until the basic values have been computed. */
   private givenPoint: Float64Array | undefined = undefined;
+  /** The last changes needed a factorization, so the next are likely to. */
+  private changesRenewFactors = false;
   private cleanups = 0;
   private tries = 0;
 
@@ -88,9 +90,15 @@ export class Simplex {
   /** Goes on with a factorization that was paused. False if the budget ends first. */
   finishFactoring(budget: Budget): boolean {
     if (!this.factoring) return true;
-    while (!this.factoring.next().done) if (budget.late()) return false;
-    this.factoring = undefined;
-    return true;
+    const { recorder } = budget;
+    const stage = recorder?.enter("factors");
+    let isDone = false;
+    do isDone = this.factoring.next().done === true;
+    while (!isDone && !budget.late());
+    if (isDone) this.factoring = undefined;
+    if (recorder && isDone) recorder.stats.factorizations++;
+    if (stage) recorder?.enter(stage);
+    return isDone;
   }
 
   /** Brings the factors, the point and the multipliers up to date, without a step. False if the budget ends first. */
@@ -114,6 +122,7 @@ export class Simplex {
     if (reassembles) structure.dropRetired();
     if (transfer) transfer.write(vertex);
     else if (reassembles) setUpBlock(vertex, changes);
+    this.changesRenewFactors = vertex.basis.stale;
     return transfer ? 0 : reshaped;
   }
 
@@ -154,6 +163,7 @@ export class Simplex {
         if (this.cycleWatch.isCycling(vertex.basis.hash)) return "stalled";
         budget.steps++;
         this.steps++;
+        if (budget.recorder && this.attached && this.primal.ties.isUnderWay) budget.recorder.stats.tieSteps++;
         if (this.attached) visit?.();
       }
       if ((step === "moved" || !first) && budget.spent()) return "paused";
@@ -172,11 +182,20 @@ export class Simplex {
     return Number.isFinite(objective) ? { objective, violated } : undefined;
   }
 
-  /** Upkeep that the next update would otherwise soon pay for. False if the budget ends first. */
-  prepare(budget: Budget): boolean {
-    if (!this.settleWithin(budget, IDLE_WEAR)) return false;
-    if (this.farFaces && budget.late()) return false;
-    this.farFaces?.anticipate();
+  /**
+   * Renews factors that are nearly worn out at an optimum. Idle time may do it, and otherwise the next changes do, so that the
+   * same steps follow either way. False if the budget ends first.
+   */
+  keepUp(budget: Budget): boolean {
+    const isDue = this.stepsToOptimum !== undefined && !this.changesRenewFactors;
+    return isDue ? this.settleWithin(budget, IDLE_WEAR) : this.finishFactoring(budget);
+  }
+
+  /** At an optimum, scans the far faces before the next update has to. False if the budget has ended. */
+  scanAhead(budget: Budget): boolean {
+    if (!this.farFaces || this.stepsToOptimum === undefined) return true;
+    if (budget.late()) return false;
+    this.farFaces.anticipate();
     return true;
   }
 

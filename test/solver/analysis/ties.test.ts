@@ -114,3 +114,23 @@ test.each(["rolling", "shifting"])("on a %s plan, warm, cold and restarted answe
       expect(Math.max(...other.solve().x.map((value, k) => Math.abs(value - x[k])))).toBeLessThan(1e-9);
   }
 });
+
+test("whole numbers stay as the objective fixed them, and the rest is chosen", () => {
+  const solver = new Solver({
+    sense: "min",
+    variables: { on: { cost: 1, max: 1, integer: true }, a: { max: 4 }, b: { max: 4 } },
+    constraints: { load: { terms: { a: 1, b: 1 }, equal: 5 }, runs: { terms: { b: 1, on: -8 }, max: 0 } },
+  });
+  for (const b of [3.5, 1.5]) {
+    solver.update({ tieBreaks: [{ minimize: { on: 1 } }, { near: { b } }] });
+    expect(solver.solve()).toMatchObject({ objective: 1, x: Float64Array.of(1, 5 - b, b), tieBreaks: [1, 0] });
+  }
+});
+
+test.each([1e9, 1e12, 1e15])("beside a penalty of %d, a small difference in cost is still no tie", (penalty) => {
+  const solver = new Solver({ ...batteries, tieBreaks: [{ maximize: { b: 1 } }] });
+  solver.update({ variables: { b: { cost: 1.001 } }, constraints: { load: { penalty } } });
+  expect(solver.solve().value("b")).toBe(1);
+  solver.update({ variables: { b: { cost: 1 } } });
+  expect(solver.solve().value("b")).toBe(4);
+});

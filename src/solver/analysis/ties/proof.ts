@@ -94,8 +94,9 @@ export class TieProof {
     const { tieBreaks } = this.model;
     const { levels, tolerance } = steps;
     const { lp } = steps.vertex;
-    this.beginVariables(reducedCosts, lp, (MARGIN.free * tolerance) / Math.abs(lp.costScale));
-    this.beginConstraints(duals, lp, (MARGIN.free * tolerance) / Math.abs(lp.costScale));
+    const tie = (MARGIN.free * steps.objectiveTolerance) / Math.abs(lp.costScale);
+    this.beginVariables(reducedCosts, lp, tie);
+    this.beginConstraints(duals, lp, tie);
     const values: (number | null)[] = [];
     for (const [rank, tieBreak] of tieBreaks.entries()) {
       const level = levels[rank];

@@ -16,8 +16,9 @@ import { scatter } from "../../simplex/tolerances.js";
 import { AT_MAX, AT_MIN, IMMOBILE, type Vertex } from "../../simplex/vertex.js";
 import { Level } from "./level.js";
 
-/** A recovery may ask the simplex for slopes below this, but they are too near rounding to tell a tie by. */
+/** A recovery may ask the simplex for slopes below this, but they are too near rounding to tell a tie by, unless the costs are too. */
 const FINEST_TIE = 1e-11;
+const SHARE_OF_SMALLEST_COST = 1e-6;
 /** Steps in a row without moving after which edges are chosen at random, which ends any cycle. */
 const MOST_DEGENERATE_STEPS = 50;
 /** Entries of a ray below this share of its largest are rounding noise. */
@@ -25,8 +26,6 @@ const RAY_NOISE = 1e-11;
 
 export class TieSteps {
   readonly levels: Level[] = [];
-  /** How many steps have served tie-breaks, in all. */
-  count = 0;
   private begunWith: readonly TieBreak[] | undefined = undefined;
   /** The levels before this one are settled. Taking them up again for rounding noise could go round in circles. */
   private reached = 0;
@@ -48,6 +47,12 @@ export class TieSteps {
   /** A slope up to this, in scaled units, is a tie. */
   get tolerance(): number {
     return Math.max(this.vertex.tolerances.dual, FINEST_TIE);
+  }
+
+  /** The same for the objective, where a huge penalty may have scaled the other costs down to nearly nothing. */
+  get objectiveTolerance(): number {
+    const { tolerances, lp } = this.vertex;
+    return Math.max(tolerances.dual, Math.min(FINEST_TIE, SHARE_OF_SMALLEST_COST * lp.smallestCost));
   }
 
   /** Whether the objective has reached its optimum, and the model's tie-breaks have been taken up. */
@@ -92,7 +97,7 @@ export class TieSteps {
     const { lp, side, reduced, x, imbalance } = this.vertex;
     if (this.multipliers.value.length < imbalance.value.length) this.multipliers.resize(imbalance.value.length);
     if (this.edges.length < 2 * x.length) this.edges = new Int32Array(2 * x.length);
-    const { edges, tolerance } = this;
+    const { edges, objectiveTolerance: tolerance } = this;
     let count = 0;
     for (let column = 0, end = lp.columnCount; column < end; column++) {
       // One branch that is seldom taken is far quicker than two that nobody can predict.
@@ -183,7 +188,6 @@ export class TieSteps {
       return "again";
     }
     if (step !== "moved") return step;
-    this.count++;
     this.degenerateSteps =
       Math.abs(vertex.x[entering] - from) > vertex.tolerances.primal ? 0 : this.degenerateSteps + 1;
     return step;
