@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Effort } from "../../src/dashboard/data/effort.js";
 import { ResultHistory } from "../../src/dashboard/data/result-history.js";
-import { eventually, serve, storePlan, useChromium } from "./rig.js";
+import { eventually, PLANT, serve, storePlan, useChromium } from "./rig.js";
 
 const open = useChromium();
 const late = (seq, rest) => ({ type: "result", seq, status: "feasible", steps: 10, solveMs: 1, latencyMs: 0, ...rest });
@@ -47,6 +47,20 @@ test("a long solve shows how far it has come, and then its gap", async () => {
   await says(/^Solving update 1 for 10 min: 900 steps, objective 31.5, 12 bounds still missed$/);
   send(late(1, { steps: 300, nodes: 40, objective: 20, bound: 21 }));
   await says(/: 1,200 steps, 40 nodes, best 20, bound 21, gap 5%$/);
+});
+
+test("a badly scaled model gets one line that names its extremes, until it is mended", async () => {
+  const constraints = { ...PLANT.constraints, dust: { terms: { x: 1e-9, y: 1e6 }, min: 0 } };
+  const { url, feed } = await serve({ default: { ...PLANT, constraints } });
+  const { page, shows } = await open(url);
+  await eventually(() => page.locator(".caution").textContent()).toMatch(
+    /1e-9 \("x" in "dust"\) to 1e6 \("y" in "dust"\)/,
+  );
+  await page.clock.install();
+  await feed.publish({ remove: { constraints: ["dust"] } });
+  await shows(".updates .value", "1");
+  await page.clock.fastForward(60_000);
+  await shows(".caution", "");
 });
 
 /** The store, where buying needs a pump that costs 1 an hour to run. */

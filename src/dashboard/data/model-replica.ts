@@ -1,4 +1,5 @@
 import type { EntryMessage } from "../../feed/protocol.js";
+import { describeExtremes } from "../../model/extremes.js";
 import type { UpdateMessage } from "../../model/messages.js";
 import { Model } from "../../model/model.js";
 import { constraintSpec, type Kind } from "../../model/model-data.js";
@@ -16,6 +17,8 @@ export interface Numbers {
 const MAX_WAITING = 5000;
 /** A model whose names keep changing, and that had no horizon, is searched for one this seldom. */
 const PLAN_RETRY_MS = 3000;
+/** Finding the extremes reads every number, so a model that keeps changing is read this seldom. */
+const EXTREMES_RETRY_MS = 10_000;
 
 /** The page's copy of the model. Each entry is applied when its result is shown, so that both are of one `seq`. */
 export class ModelReplica {
@@ -26,6 +29,8 @@ export class ModelReplica {
   private searched:
     | { variables: readonly string[]; constraints: readonly string[]; at: number; plan?: Plan }
     | undefined;
+
+  private extremesFound: { at: number; text: string | undefined; isStale: boolean } | undefined;
 
   /** The next entry is a whole model, perhaps from a server that has begun to count again. */
   restart(): void {
@@ -45,6 +50,7 @@ export class ModelReplica {
     for (const { message } of this.waiting.splice(0, count)) {
       if (message.type === "model") this.model = new Model(message);
       else this.model?.apply(message as UpdateMessage);
+      if (this.extremesFound) this.extremesFound.isStale = true;
     }
   }
 
@@ -56,6 +62,15 @@ export class ModelReplica {
     if (searched && !searched.plan && at < searched.at + PLAN_RETRY_MS) return undefined;
     this.searched = { variables, constraints, at, plan: findPlan(model) };
     return this.searched.plan;
+  }
+
+  /** A line that names the two ends, if the model's numbers span so much that its answer is at risk. */
+  get extremes(): string | undefined {
+    const { model, extremesFound: found } = this;
+    const at = performance.now();
+    if (model && (!found || (found.isStale && at > found.at + EXTREMES_RETRY_MS)))
+      this.extremesFound = { at, text: describeExtremes(model.toMessage()), isStale: false };
+    return model && this.extremesFound?.text;
   }
 
   numbersOf(kind: Kind, name: string): Numbers | undefined {

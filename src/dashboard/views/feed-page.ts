@@ -125,6 +125,8 @@ export class FeedPage {
     element.classList.toggle("stale", session.state.status !== "open");
     setText(find(element, ".fault"), trouble ? `This feed cannot go on: ${trouble.message}` : (fault?.message ?? ""));
     showHeadline(find(element, ".headline"), session);
+    const { extremes } = session.replica;
+    setText(find(element, ".caution"), extremes ? `The ${extremes}.` : "");
     showSolverLine(find(element, ".solver-line"), session);
     for (const panel of this.panels) panel.show();
     for (const chart of this.charts) chart.draw(span);

@@ -37,12 +37,13 @@ function describeProgress(solve: Solve): string {
 }
 
 function describeAnswer(result: ResultSummary, work: Work): string {
-  const { stats, tieBreaks, recoveries } = result;
+  const { stats, tieBreaks, recoveries, imprecise } = result;
   const parts = countsOf(work);
   if (work.nodes !== undefined) parts.push(...gapOf(result));
   if (stats?.factorizations) parts.push(formatCount(stats.factorizations, "factorization"));
   if (stats?.carriedHorizon) parts.push("moved on with the horizon");
   if (recoveries) parts.push(`proved at try ${recoveries + 1}`);
+  if (imprecise) parts.push(`rounding leaves the bound at ${formatNumber(result.bound, 9)}`);
   const values = tieBreaks?.map((value) => (value === null ? "no best" : formatNumber(value, 6)));
   const ties = values?.length ? `. Tie-breaks: ${values.join("; ")}` : "";
   return `Solved in ${work.isPartial ? "over " : ""}${formatDuration(work.solveMs)}: ${parts.join(", ")}${ties}`;
