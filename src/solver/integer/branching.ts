@@ -49,7 +49,8 @@ export class Branching {
     return fractional;
   }
 
-  *choose(candidates: number[]): Generator<undefined, Branch> {
+  /** With `distrusts`, it tries out even the branches whose pseudo-costs are reliable. */
+  *choose(candidates: number[], distrusts: boolean): Generator<undefined, Branch> {
     const { pseudoCosts, relaxation } = this;
     const { x, bound } = relaxation;
     const scored = candidates.map((column) => {
@@ -65,7 +66,7 @@ export class Branching {
     let misses = 0;
     for (let k = 0; k < scored.length && misses < LOOKAHEAD; k++) {
       const branch = scored[k];
-      if (pseudoCosts.observations(branch.column) < RELIABLE) {
+      if (distrusts || pseudoCosts.observations(branch.column) < RELIABLE) {
         const down = (yield* this.trySide(branch, -1, bound)) - bound;
         const up = down === Infinity ? 0 : (yield* this.trySide(branch, 1, bound)) - bound;
         if (down + up === Infinity) return { ...branch, pruned: down === Infinity ? -1 : 1 };

@@ -8,7 +8,7 @@ const USED_SHARE = 0.98;
 /** Objectives that differ by this share are the same to a linear program's own proof. */
 export const SAME_OBJECTIVE = 1e-10;
 /** A bound this far above a multiple of the objective's step, in steps, is surely above it. */
-const STEP_MARGIN = 1e-5;
+const marginAt = (steps: number): number => 1e-5 + 1e-12 * Math.abs(steps);
 
 /** How far an optimal objective may be from the bound. With a gap above 1, a better point could miss it again. */
 export function allowedGap({ gap }: Model, objective: number): number {
@@ -35,7 +35,7 @@ export class Incumbent {
     this.cutoff = objective - USED_SHARE * allowedGap(model, objective);
     if (step === 0) return;
     const below = Math.ceil((this.cutoff - lp.offset) / step) - 1;
-    this.cutoff = Math.min(this.cutoff, lp.offset + step * (below + 2 * STEP_MARGIN));
+    this.cutoff = Math.min(this.cutoff, lp.offset + step * (below + 2 * marginAt(below)));
   }
 
   /** Whether a part with this bound can be given up. If so, it counts as given up. */
@@ -49,7 +49,8 @@ export class Incumbent {
   boundWith(open: number): number {
     const { lp, objectiveStep: step } = this.problem;
     const bound = Math.min(open, this.lowestPruned);
-    const rounded = step > 0 ? lp.offset + step * Math.ceil((bound - lp.offset) / step - STEP_MARGIN) : bound;
+    const steps = (bound - lp.offset) / step;
+    const rounded = Number.isFinite(steps) ? lp.offset + step * Math.ceil(steps - marginAt(steps)) : bound;
     return Math.min(Math.max(bound, rounded), this.objective);
   }
 }

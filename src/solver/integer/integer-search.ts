@@ -5,21 +5,24 @@ import type { ActiveSet } from "../active-set.js";
 import type { Budget } from "../budget.js";
 import { Branching } from "./branching.js";
 import { Domain } from "./domain.js";
-import { dive, repair, searchNeighbourhood } from "./heuristics.js";
+import { dive, repair } from "./heuristics.js";
 import { allowedGap, Incumbent, SAME_OBJECTIVE } from "./incumbent.js";
 import type { SearchMemory } from "./memory.js";
+import { Neighbourhoods } from "./neighbourhoods.js";
 import { presolve } from "./presolve.js";
 import { Problem } from "./problem.js";
 import { Relaxation, type SolveInFull } from "./relaxation.js";
 import { Root } from "./root.js";
 import { type SearchParts, Tree } from "./tree.js";
 
-/** A search that ends within this many steps, and one for each row, is quicker without cuts. */
+/** A search that ends within this many steps, and one for each row, is quicker without cuts. It is the unit of effort. */
 const UNCUT_STEPS = 600;
-const NEIGHBOURHOOD_NODES = 30;
-/** The tree is searched in stretches that double. Between them, the incumbent's neighbourhood gets a share of the nodes. */
-const FIRST_STRETCH = 200;
-const NEIGHBOURHOOD_SHARE = 0.15;
+/** Cuts that close less than this share of the gap are no reason to skip the try without them. */
+const WEAK_CUTS = 0.1;
+/** Neighbourhoods in a row that may hold nothing better: before the cuts, and between the tree's stretches. */
+const PATIENCE = { first: 5, later: 3 };
+/** The tree is searched in stretches that double. Between them, the neighbourhoods get this share of the steps. */
+const NEIGHBOURHOOD_SHARE = 0.3;
 
 /** The search for the best whole point of one version of a model. */
 export class IntegerSearch {
@@ -86,6 +89,7 @@ export class IntegerSearch {
   *run(budget: Budget, start: ActiveSet, solveInFull: SolveInFull, isCareful: boolean): Generator<undefined, void> {
     const { problem, domain, incumbent, memory } = this;
     const { pseudoCosts } = memory;
+    if (budget.late()) yield;
     if (presolve(problem, domain)) {
       if (budget.late()) yield;
       const relaxation = new Relaxation(problem, domain, incumbent, solveInFull, budget, start);
@@ -101,31 +105,29 @@ export class IntegerSearch {
 
   private *explore(root: Root): Generator<undefined, void> {
     const { parts, problem, incumbent } = this;
-    const { values, uncutTries, neighbourhoods } = this.memory;
+    const { values, uncutTries } = this.memory;
     if (!(yield* root.solve())) return;
     yield* repair(parts, values, root.bound);
     if (!incumbent.point) yield* dive(parts, root.bound);
-    this.tree = new Tree(parts, [], root.bound);
-    const triesUncut = !uncutTries.skips();
-    if (triesUncut) {
-      const isDone = yield* this.tree.run(Infinity, UNCUT_STEPS + problem.lp.constraints.count);
-      if (isDone) return uncutTries.ease();
+    const neighbourhoods = new Neighbourhoods(parts, root, this.memory);
+    const effort = UNCUT_STEPS + problem.lp.constraints.count;
+    this.tree = new Tree(parts, "whole", root.bound);
+    if (!uncutTries.skips()) {
+      // It counts as failed until it has succeeded, since the next update may come first.
+      uncutTries.fail();
+      if (yield* this.tree.run(Infinity, effort)) return uncutTries.reset();
     }
-    if (!neighbourhoods.skips()) {
-      if (yield* searchNeighbourhood(parts, root, NEIGHBOURHOOD_NODES)) neighbourhoods.reset();
-      else neighbourhoods.fail();
-    }
+    yield* neighbourhoods.search(PATIENCE.first, effort);
     const reached = this.tree.bound;
-    const isOpen = yield* root.cut();
-    if (!isOpen || root.bound > reached) {
-      // The cuts have done more than the branching, and a new tree will branch on what they leave.
-      if (triesUncut) uncutTries.fail();
-      if (!isOpen) return;
-      this.tree = new Tree(parts, [], root.bound);
-    }
-    for (let nodes = FIRST_STRETCH; ; nodes *= 2) {
-      yield* searchNeighbourhood(parts, root, NEIGHBOURHOOD_SHARE * nodes);
-      if (!(yield* root.solve()) || (yield* this.tree.run(nodes))) return;
+    const weakBound = root.bound + (incumbent.point ? WEAK_CUTS * (incumbent.objective - root.bound) : 0);
+    if (!(yield* root.cut())) return;
+    // If the cuts have done more than the branching, a new tree will branch on what they leave.
+    if (root.bound > reached) this.tree = new Tree(parts, "hard", root.bound);
+    this.tree.kind = "hard";
+    if (root.bound <= weakBound) uncutTries.reset();
+    for (let steps = effort; ; steps *= 2) {
+      yield* neighbourhoods.search(PATIENCE.later, NEIGHBOURHOOD_SHARE * steps);
+      if (!(yield* root.solve()) || (yield* this.tree.run(Infinity, steps))) return;
     }
   }
 }

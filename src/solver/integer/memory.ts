@@ -9,9 +9,13 @@ const LONGEST_PAUSE = 16;
 /** What one search leaves to the next, by variable slot. None of it needs to be true: it only steers. */
 export class SearchMemory {
   readonly pseudoCosts = new PseudoCosts();
-  /** Lets searches skip the try without cuts, and the first neighbourhood search, while those do not pay. */
+  /** Lets searches skip the try without cuts while that does not pay. */
   readonly uncutTries = new BackOff(LONGEST_PAUSE, 4);
-  readonly neighbourhoods = new BackOff(LONGEST_PAUSE);
+  /** How many whole columns a neighbourhood frees. It adapts from this. */
+  neighbourhoodSize = 12;
+  /** Counts that go on from search to search, so that short ones do not all try the same. */
+  neighbourhoods = 0;
+  draws = 0;
   /** The last answer's values, or NaN. */
   readonly values: number[] = [];
   /** The name that each slot had when its entries were written. */

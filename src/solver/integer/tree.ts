@@ -20,6 +20,15 @@ const ROUNDS_UP = 0.3;
 /** A smaller move says nothing about the cost of a whole one. */
 const LEAST_MOVE = 1e-3;
 
+/** In a hard tree, a node with more than this share of the root's gap has much below it, so its branches are tried out. */
+const STRONG_GAP = 0.5;
+
+/**
+ * A `dive` only looks for a point: it rounds, and spends nothing on choosing. A `part` has most columns fixed, so it says
+ * little about their pseudo-costs. The other two search all of the problem, and a `hard` one is expected to be large.
+ */
+export type TreeKind = "dive" | "part" | "whole" | "hard";
+
 /** What all the trees of one search share. */
 export interface SearchParts {
   readonly problem: Problem;
@@ -35,7 +44,7 @@ export interface SearchParts {
 
 /**
  * Branch and bound below the domain as it stands. It plunges depth first, which keeps the simplex warm, and then takes
- * the node with the lowest bound. A `dive` is a tree that only looks for a point: it rounds, and spends nothing on choosing.
+ * the node with the lowest bound.
  */
 export class Tree {
   private readonly open = new OpenNodes();
@@ -48,11 +57,11 @@ export class Tree {
 
   constructor(
     private readonly parts: SearchParts,
-    bounds: number[],
-    bound: number,
-    private readonly isDive = false,
+    public kind: TreeKind,
+    private readonly rootBound: number,
+    bounds: number[] = [],
   ) {
-    this.plunge = [new Node(undefined, bounds, bound)];
+    this.plunge = [new Node(undefined, bounds, rootBound)];
   }
 
   /** Of all that is still open. */
@@ -82,7 +91,7 @@ export class Tree {
     const { plunge, open } = this;
     const { incumbent, problem } = this.parts;
     const lowest = this.bound;
-    const highest = this.isDive ? Infinity : lowest + PLUNGE_SHARE * (incumbent.cutoff - lowest);
+    const highest = this.kind === "dive" ? Infinity : lowest + PLUNGE_SHARE * (incumbent.cutoff - lowest);
     for (let node = plunge.pop(); node; node = plunge.pop()) {
       if (incumbent.prunes(node.bound)) continue;
       if (node.bound > highest || node.depth > this.plungeEnd) open.push(node);
@@ -131,7 +140,7 @@ export class Tree {
     const { relaxation, branching, incumbent, pseudoCosts, domain } = this.parts;
     for (;;) {
       const isOpen = yield* relaxation.solve();
-      if (node.move !== 0 && relaxation.bound < Infinity)
+      if (node.move !== 0 && relaxation.bound < Infinity && this.kind !== "part")
         pseudoCosts.record(node.bounds[0], node.move, relaxation.bound - node.bound);
       node.move = 0;
       if (!isOpen) return [];
@@ -142,7 +151,11 @@ export class Tree {
       if (!domain.propagate()) return [];
       const { x } = relaxation;
       if (fractional.some((j) => x[j] < domain.min[j] || x[j] > domain.max[j])) continue;
-      const branch = this.isDive ? this.chooseForDive(fractional) : yield* branching.choose(fractional);
+      const isLarge = incumbent.cutoff - node.bound > STRONG_GAP * (incumbent.cutoff - this.rootBound);
+      const branch =
+        this.kind === "dive"
+          ? this.chooseForDive(fractional)
+          : yield* branching.choose(fractional, this.kind === "hard" && isLarge);
       if (branch.pruned === 0) return this.split(node, branch);
       const [column, low, high] = sideOf(branch, -branch.pruned);
       node.bounds.push(column, low, high);
@@ -179,7 +192,7 @@ export class Tree {
       if (side * move > LEAST_MOVE) child.move = move;
       return child;
     });
-    const guide = this.isDive ? undefined : incumbent.point;
+    const guide = this.kind === "dive" ? undefined : incumbent.point;
     const goesUp = guide ? guide[column] > floor : value - floor > ROUNDS_UP;
     return goesUp ? children : children.reverse();
   }
