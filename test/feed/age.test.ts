@@ -1,24 +1,10 @@
 import { expect, test } from "vitest";
-import { connectLocally } from "../../src/tracker/pool/local-port.js";
+import { stallPool } from "../support/stalled-pool.js";
 import { eventually, labour, Peer, plant, serve } from "./rig.js";
 
-/** A server whose pool reads nothing while `isStalled`, as a thread does in a long step. */
 async function stallingServer(options) {
   const server = await serve({ placement: "pool", ...options });
-  const { pool } = server;
-  const unread = [];
-  const thread = {
-    isStalled: false,
-    resume() {
-      thread.isStalled = false;
-      for (const read of unread.splice(0)) read();
-    },
-  };
-  pool.connect = (client) => {
-    const port = connectLocally(client, pool.inline.scheduler, pool.factory);
-    return { ...port, send: (order) => (thread.isStalled ? unread.push(() => port.send(order)) : port.send(order)) };
-  };
-  return { server, thread };
+  return { server, thread: stallPool(server.pool) };
 }
 
 test("a result has the time at which its seq arrived, as its entry does", async () => {

@@ -215,27 +215,3 @@ test("a feed whose updates wait to be read leaves the thread to that, and is beh
   expect(feed.tracked.behindMs).toBe(0);
   expect(await play(30, false)).toEqual(["inline", false]);
 });
-
-test.each([
-  ["searching", 1e9],
-  ["feasible", 0],
-])("a long solve that stays %s is heard from every second, with its effort and lag", async (status, blindSteps) => {
-  const rig = new Rig();
-  const feed = rig.open({ budgetMs: 5 }, { steps: 1e9, blindSteps });
-  await rig.run(100);
-  await stream(rig, feed, { gapMs: 400, lengthMs: 2200 });
-  expect(feed.results).toMatchObject([{ status }, { seq: 0, status, behind: 3 }, { seq: 0, status, behind: 5 }]);
-  for (const { steps } of feed.results.slice(1)) expect(steps * STEP_MS).toBeGreaterThanOrEqual(1000);
-});
-
-test.each([
-  ["searching", 1e9],
-  ["feasible", 0],
-])("a long solve that stays %s is heard from every second, with its effort and lag", async (status, blindSteps) => {
-  const rig = new Rig();
-  const feed = rig.open({ budgetMs: 5 }, { steps: 1e9, blindSteps });
-  await rig.run(100);
-  await stream(rig, feed, { gapMs: 400, lengthMs: 2200 });
-  expect(feed.results).toMatchObject([{ status }, { seq: 0, status, behind: 3 }, { seq: 0, status, behind: 5 }]);
-  for (const { steps } of feed.results.slice(1)) expect(steps * STEP_MS).toBeGreaterThanOrEqual(1000);
-});

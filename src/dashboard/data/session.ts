@@ -1,6 +1,14 @@
 import type { Observable } from "rxjs";
 import { type ConnectionState, connect, type FeedClient } from "../../feed/client/connect.js";
-import type { FaultMessage, HelloMessage, PlaybackState, SubscriptionOptions, Trouble } from "../../feed/protocol.js";
+import {
+  type FaultMessage,
+  type FeedSummary,
+  type HelloMessage,
+  type PlaybackState,
+  STAYS_BEHIND_MS,
+  type SubscriptionOptions,
+  type Trouble,
+} from "../../feed/protocol.js";
 import type { ResultMessage } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import type { Kind } from "../../model/model-data.js";
@@ -53,6 +61,8 @@ export class Session {
   playback: PlaybackState | null = null;
   fault: FaultMessage | undefined;
   trouble: Trouble | undefined;
+  /** Set while the feed stays behind its updates. */
+  lag: { behind: number; behindMs: number } | undefined;
   /** The newest result, without its vectors. It may be ahead of `answer`. */
   summary: ResultMessage | undefined;
   /** The one result that the whole page shows. It stays while the solver is `searching`. */
@@ -131,7 +141,8 @@ export class Session {
   }
 
   /** Takes in the feed's item of `GET /feeds`. */
-  describe({ variables, constraints, trouble }: ModelSize & { trouble?: Trouble }): void {
+  describe({ variables, constraints, trouble, behind = 0, behindMs = 0 }: ModelSize & Partial<FeedSummary>): void {
+    this.lag = behindMs >= STAYS_BEHIND_MS ? { behind, behindMs } : undefined;
     this.size = { variables, constraints };
     this.trouble = trouble;
     this.resubscribe();

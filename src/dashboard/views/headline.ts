@@ -8,7 +8,7 @@ const OLD = 3;
 
 /** The row of figures at the top. */
 export function showHeadline(root: HTMLElement, session: Session): void {
-  const { answer, fault, history, size } = session;
+  const { answer, fault, history, size, lag } = session;
   const result = answer?.result;
   const show = (figure: string, value: string, note: string): void => {
     setText(find(root, `.${figure} .value`), value);
@@ -19,8 +19,10 @@ export function showHeadline(root: HTMLElement, session: Session): void {
   const constraints = formatCount(model?.constraints.count ?? size.constraints, "constraint");
   show("model", model?.name ?? session.feed, `${variables}, ${constraints}`);
 
-  find(root, ".status").dataset.status = fault ? "fault" : (result?.status ?? "searching");
+  find(root, ".status").dataset.status = fault ? "fault" : lag ? "behind" : (result?.status ?? "searching");
   if (fault) show("status", "no answer", `to update ${formatNumber(fault.seq)}`);
+  else if (lag)
+    show("status", "behind", `for ${formatAge(lag.behindMs / 1000)}; ${describeLag(lag.behind, result?.status)}`);
   else show("status", result?.status ?? "solving", answer ? meaningOf(answer) : "no result yet");
 
   const aim = model ? { min: "minimised", max: "maximised" }[model.sense] : "";
@@ -42,6 +44,11 @@ export function showHeadline(root: HTMLElement, session: Session): void {
   const latency = history.latency(Infinity);
   if (latency) show("latency", formatDuration(latency.median), `median; p99 ${formatDuration(latency.p99)}`);
   else show("latency", "–", "no update yet");
+}
+
+function describeLag(behind: number, status: string | undefined): string {
+  if (!status) return "no result yet";
+  return behind > 0 ? `${status} ${formatCount(behind, "update")} ago` : "updates wait to be read";
 }
 
 function meaningOf({ result: { status, steps, shortfall }, violations }: Answer): string {
