@@ -21,7 +21,7 @@ test("the table shows values, bounds and prices", async () => {
 test("numbers that span too much are named once, and an imprecise optimum says so", async () => {
   const input = "min\n buy - sell\nst\n margin: 3 buy - 3 sell >= 1\nbounds\n sell = 1125899906842624\nend";
   const { stdout, stderr } = await lptrack(["solve", "-", "--json"], { input });
-  expect(stderr).toMatch(/^lptrack: bounds range from 1 \("margin"\) to 1.1e15 \("sell"\), [^\n]*\n$/);
+  expect(stderr).toMatch(/^lptrack: warning: bounds range from 1 \("margin"\) to 1.1e15 \("sell"\), [^\n]*\n$/);
   expect(jsonLines(stdout)).toMatchObject([{ status: "optimal", imprecise: true }]);
 });
 
