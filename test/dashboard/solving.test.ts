@@ -13,6 +13,11 @@ test("the work on a seq is summed over its results, and a repeated final one cou
   const final = late(5, { status: "optimal", nodes: 4 });
   for (const result of [late(5, { nodes: 3, latencyMs: 2000 }), final, final]) effort.count(result, 10);
   expect(effort.solve).toMatchObject({ steps: 20, nodes: 7, solveMs: 2, arrivedAt: 8, isPartial: false });
+
+  // An optimum that came after the budget had late results before it, with steps of their own.
+  effort.interrupt();
+  effort.count({ ...final, latencyMs: 11 }, 20, 10);
+  expect(effort.solve.isPartial).toBe(true);
 });
 
 test("the objective's line keeps the late answers of the seq that is shown, with their bounds", () => {

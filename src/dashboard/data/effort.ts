@@ -24,7 +24,7 @@ export class Effort {
   private readonly stats: Stats[] = [];
 
   /** Takes every result. */
-  count(latest: ResultSummary & { latencyMs: number }, time: number): void {
+  count(latest: ResultSummary & { latencyMs: number }, time: number, budgetMs = Infinity): void {
     const earlier = this.solve?.latest.seq === latest.seq ? this.solve : undefined;
     // A final result comes again when it gains a field.
     if (earlier && isFinal(earlier.latest.status)) return;
@@ -35,7 +35,8 @@ export class Effort {
       solveMs: latest.solveMs + (earlier?.solveMs ?? 0),
       // The first result on a connection may be of any age, so a later one can only move this back.
       arrivedAt: Math.min(earlier?.arrivedAt ?? Infinity, time - latest.latencyMs / 1000),
-      isPartial: earlier?.isPartial ?? (this.solve === undefined && !isFinal(latest.status)),
+      isPartial:
+        earlier?.isPartial ?? (this.solve === undefined && (!isFinal(latest.status) || latest.latencyMs > budgetMs)),
     };
   }
 

@@ -93,7 +93,7 @@ export class Session {
     });
     this.listen(this.client.results$, (summary) => {
       this.history.count(summary, now());
-      this.effort.count(summary, now());
+      this.effort.count(summary, now(), this.hello?.budgetMs ?? undefined);
     });
     this.listen(this.client.state$, (state) => this.enter(state));
     this.listen(this.client.playback$, (playback) => {

@@ -51,13 +51,13 @@ function describeLag(behind: number, status: string | undefined): string {
   return behind > 0 ? `${status} ${formatCount(behind, "update")} ago` : "updates wait to be read";
 }
 
-function meaningOf({ result: { status, steps, shortfall }, violations }: Answer): string {
+function meaningOf({ result: { status, nodes, shortfall }, violations }: Answer): string {
   const amounts = Object.values(violations);
   const total = amounts.reduce((sum, amount) => sum + Math.abs(amount), 0);
   if (shortfall && total > 0) return `short by ${formatNumber(total, 4)} in all`;
   if (status === "optimal" && total > 0) return `proved; ${formatCount(amounts.length, "constraint")} missed`;
   return {
-    optimal: `proved, after ${formatCount(steps, "step")}`,
+    optimal: nodes === undefined ? "proved" : "proved, within the gap",
     feasible: "still improving",
     searching: "no feasible point yet",
     infeasible: "the constraints conflict",

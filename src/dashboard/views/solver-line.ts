@@ -1,4 +1,5 @@
 import { isFinal, type ResultSummary } from "../../model/messages.js";
+import type { ArrayResult } from "../../wire/result-binary.js";
 import type { Solve, Stage } from "../data/effort.js";
 import { now, type Session } from "../data/session.js";
 import { find, setText } from "./dom.js";
@@ -36,9 +37,9 @@ function describeProgress(solve: Solve): string {
   return `Solving update ${formatNumber(seq)} for ${formatAge(Math.max(1, now() - solve.arrivedAt))}: ${parts.join(", ")}`;
 }
 
-function describeAnswer(result: ResultSummary, work: Work): string {
+function describeAnswer(result: ArrayResult, work: Work): string {
   const { stats, tieBreaks, recoveries, imprecise } = result;
-  const parts = countsOf(work);
+  const parts = work.isPartial ? [] : countsOf(work);
   if (work.nodes !== undefined) parts.push(...gapOf(result));
   if (stats?.factorizations) parts.push(formatCount(stats.factorizations, "factorization"));
   if (stats?.carriedHorizon) parts.push("moved on with the horizon");
@@ -46,7 +47,10 @@ function describeAnswer(result: ResultSummary, work: Work): string {
   if (imprecise) parts.push(`rounding leaves the bound at ${formatNumber(result.bound, 9)}`);
   const values = tieBreaks?.map((value) => (value === null ? "no best" : formatNumber(value, 6)));
   const ties = values?.length ? `. Tie-breaks: ${values.join("; ")}` : "";
-  return `Solved in ${work.isPartial ? "over " : ""}${formatDuration(work.solveMs)}: ${parts.join(", ")}${ties}`;
+  const took = work.isPartial
+    ? `${formatDuration(result.latencyMs)} after it arrived`
+    : `in ${formatDuration(work.solveMs)}`;
+  return `Solved ${took}${parts.length > 0 ? ": " : ""}${parts.join(", ")}${ties}`;
 }
 
 function countsOf({ steps, nodes, isPartial }: Work): string[] {
