@@ -121,13 +121,14 @@ export class FarColumns {
 
   /** Runs an analysis of the basis that needs every column, and leaves the image as it was. */
   withAll<Result>(analyse: () => Result): Result {
-    const { cleanAt } = this;
+    const { cleanAt, scanWork } = this;
     const { pricingWork } = this.vertex.basis;
     const far = this.admitAll();
     const result = analyse();
     // In reverse, which leaves the others in their order, and so the next steps as they would have been.
     for (const column of far.reverse()) this.dismiss(column);
     this.cleanAt = cleanAt;
+    this.scanWork = scanWork;
     this.vertex.basis.pricingWork = pricingWork;
     return result;
   }

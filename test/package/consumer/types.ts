@@ -44,6 +44,18 @@ fixed.whatIf({}).dual("chairs");
 // @ts-expect-error This model has no constraints.
 new Solver(defineModel({ sense: "max", variables: { x: {} } })).update({ constraints: { c: { max: 1 } } });
 
+// Pairs, tie-breaks and layouts.
+fixed.update({ constraints: { wood: { terms: [["chairs", 1]], equal: 2 } }, tieBreaks: [{ near: { tables: 1 } }] });
+fixed.layout([["variables", "chairs", "cost"]])([1], { t: 1 });
+is<number | undefined>(plant.constraints?.wood.terms?.chairs);
+new Solver({ sense: "min", constraints: { sum: { terms: [name].map((each) => [each, 1]) } } }).update({
+  add: { variables: { z: { integer: true, terms: new Map([["sum", 1]]) } } },
+});
+// @ts-expect-error The pair is misspelt.
+fixed.update({ constraints: { wood: { terms: [["chiars", 1]] } } });
+// @ts-expect-error The tie-break is misspelt.
+defineModel({ sense: "max", variables: { chairs: {} }, tieBreaks: [{ minimize: { chiars: 1 } }] });
+
 // Names that are not fixed.
 const open = new Solver({ sense: "max", variables: { chairs: {} } });
 open.update({ add: { variables: { stools: {} } }, variables: { [name]: { cost: 1 } } });
