@@ -55,7 +55,8 @@ export class LinearSolver {
         image?.absorbChanges(changes);
         if (readsVertex && !simplex.settleWithin(budget)) return false;
         if (!mayCarry) horizon.skip(changes.turnover > 0);
-        const transfer = mayCarry ? horizon.follow(changes, simplex.vertex, simplex.stepsToOptimum) : undefined;
+        const transfer = mayCarry ? horizon.follow(changes, simplex.vertex, simplex.stepsToOptimum, budget) : undefined;
+        if (transfer === "paused") return false;
         if (transfer && budget.recorder) budget.recorder.stats.carriedHorizon = true;
         // A moved horizon puts other columns near, and tie-breaks step before a scan would.
         farColumns.absorbChanges(changes, !image && !climber && !transfer && this.model.tieBreaks.length === 0);

@@ -29,6 +29,8 @@ const ALL_ENTRIES_MET = 0.02;
 export class Factors {
   size = 0;
   updateCount = 0;
+  /** What its user spends on top of each factorization, in entries carried through the solves of one step. */
+  overhead = 0;
 
   private readonly elimination: Elimination;
   private readonly lower: Triangle;
@@ -64,7 +66,7 @@ export class Factors {
 
   /** The solves' extra work since the last factorization, as a share of what a new one costs. */
   get wear(): number {
-    return Math.max(this.wastedWork / this.factoringWork, this.updateCount / this.mostUpdates);
+    return Math.max(this.wastedWork / (this.factoringWork + this.overhead), this.updateCount / this.mostUpdates);
   }
 
   /** Entries up to `negligible` are dropped, and a pivot is at least `threshold` times the largest entry of its column. */

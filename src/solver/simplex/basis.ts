@@ -7,6 +7,9 @@ import { hashOfColumn } from "./cycle-watch.js";
 import type { RefactorReason } from "./invalidation.js";
 import type { WorkingModel } from "./working-model.js";
 
+/** The passes over each column that go with a factorization. In a wide model they cost more than the elimination. */
+const REFRESH_WORK = 4;
+
 /**
  * Which columns are basic, and the factors of their matrix B. The nonbasic columns are the active faces: they hold the
  * point, and the basic ones follow from them.
@@ -189,6 +192,7 @@ export class Basis {
     }
     for (let row = 0; row < lp.rowCount; row++) if (head[row] < 0) this.setBasic(lp.slack[row], row);
     this.basicEntries = lp.heap.sparse.countEntries(lp.matrix.columns.at, head.byteOffset, lp.rowCount);
+    this.factors.overhead = REFRESH_WORK * lp.columnCount;
     const reason = this.dueFor as RefactorReason;
     this.refactorings[reason] = (this.refactorings[reason] ?? 0) + 1;
     this.dueFor = undefined;

@@ -3,6 +3,7 @@ import { Change, type Changes } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import { KINDS } from "../../../model/model-data.js";
 import { BackOff } from "../../back-off.js";
+import type { Budget } from "../../budget.js";
 import { Transfer } from "../../simplex/transfer.js";
 import type { Vertex } from "../../simplex/vertex.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
@@ -11,7 +12,7 @@ import { numbersReappear } from "./moving-numbers.js";
 import { CarryPolicy } from "./policy.js";
 import { RollingTimeline } from "./rolling.js";
 import { ShiftingTimeline } from "./shifting.js";
-import { type Carry, type Motion, sourceOf, type Timeline } from "./timeline.js";
+import { type Carry, sourceOf, type Timeline } from "./timeline.js";
 
 /** A change of fewer names, or of the numbers of fewer, is not worth a new factorization unless it takes many steps. */
 const MANY_CHANGES = 8;
@@ -49,6 +50,8 @@ export class Horizon {
   /** It has seen the horizon move, or has been told that there is one. */
   private isKnown = false;
   private timeline: Timeline | undefined = undefined;
+  /** A search for a timeline that is under way, and the changes that it is for. */
+  private search: { serial: number; slices: Generator<void, void> } | undefined = undefined;
   private readonly transfer = new Transfer();
   /** The steps of an update when the active set is left as it stands, and when it is carried. */
   private readonly steps = { plain: new RunningMean(), carried: new RunningMean() };
@@ -76,21 +79,19 @@ export class Horizon {
 
   /**
    * Compares the model with the vertex, which is still that of the model before the changes. `steps` are those since the last
-   * change, if they reached an optimum. Returns the places to hand on, if any.
+   * change, if they reached an optimum. Returns the places to hand on, if any, or `paused` if a search has used up the budget.
    */
-  follow(changes: Changes, vertex: Vertex, steps: number | undefined): Transfer | undefined {
+  follow(changes: Changes, vertex: Vertex, steps: number | undefined, budget: Budget): Transfer | "paused" | undefined {
     assert(vertex.lp.serial < changes.serial, "the horizon sees changes before the simplex does");
-    const { turnover } = changes;
-    this.lastWay?.add(steps ?? 2 * MANY_STEPS);
-    this.lastWay = this.steps.plain;
-    const mayRoll = turnover >= MANY_CHANGES || (turnover > 0 && this.paysForFew());
-    if (turnover > 0 && !mayRoll && this.timeline instanceof RollingTimeline) this.timeline = undefined;
-    if (steps === undefined) this.policy.dropForecast();
-    else this.policy.review(vertex, steps);
-    let motion = this.timeline?.follow(changes, vertex.lp) ?? "lost";
-    if (motion === "moved") this.searches.reset();
-    if (motion === "lost") motion = this.search(changes, vertex.lp, mayRoll);
-    if (motion !== "moved" || !this.timeline) return undefined;
+    // A search that later changes have overtaken is not paused again, or a stream of them could keep it from ever ending.
+    const isOvertaken = this.search !== undefined && this.search.serial !== changes.serial;
+    if (isOvertaken) this.search = undefined;
+    if (!this.search && !this.mayHaveMoved(changes, vertex, steps)) return undefined;
+    while (this.search) {
+      if (this.search.slices.next().done) this.search = undefined;
+      else if (!isOvertaken && budget.late()) return "paused";
+    }
+    if (!this.timeline) return undefined;
     this.isKnown = true;
     this.lastWay = this.steps.carried;
     this.onMove?.(this.timeline);
@@ -102,7 +103,28 @@ export class Horizon {
   /** For changes that the active set is not carried through, as it comes from elsewhere. */
   skip(namesChanged: boolean): void {
     this.policy.dropForecast();
+    this.search = undefined;
     if (namesChanged) this.timeline = undefined;
+  }
+
+  /** Follows the timeline that it has, or else begins a search if one is due. False if the horizon cannot have moved. */
+  private mayHaveMoved(changes: Changes, vertex: Vertex, steps: number | undefined): boolean {
+    const { turnover } = changes;
+    this.lastWay?.add(steps ?? 2 * MANY_STEPS);
+    this.lastWay = this.steps.plain;
+    const mayRoll = turnover >= MANY_CHANGES || (turnover > 0 && this.paysForFew());
+    if (turnover > 0 && !mayRoll && this.timeline instanceof RollingTimeline) this.timeline = undefined;
+    if (steps === undefined) this.policy.dropForecast();
+    else this.policy.review(vertex, steps);
+    const motion = this.timeline?.follow(changes, vertex.lp) ?? "lost";
+    if (motion === "moved") this.searches.reset();
+    if (motion !== "lost") return motion === "moved";
+    this.timeline = undefined;
+    if (this.searches.skips()) return false;
+    const mayShift = this.mayBeShifting(changes, vertex.lp);
+    if (mayRoll || mayShift)
+      this.search = { serial: changes.serial, slices: this.findTimeline(changes, vertex.lp, mayRoll, mayShift) };
+    return mayRoll || mayShift;
   }
 
   /** A few names come and go cheaply with no new factorization, so carrying has to show that it saves steps. */
@@ -112,16 +134,15 @@ export class Horizon {
     return plain.value >= MANY_STEPS && (carried.count < TRIAL || carried.value < CLEAR_SAVING * plain.value);
   }
 
-  private search(changes: Changes, lp: WorkingModel, mayRoll: boolean): Motion {
-    this.timeline = undefined;
-    if (this.searches.skips()) return "lost";
-    const mayShift = this.mayBeShifting(changes, lp);
-    if (!mayRoll && !mayShift) return "lost";
-    if (mayRoll) this.timeline = RollingTimeline.find(changes, this.model);
-    if (mayShift) this.timeline ??= ShiftingTimeline.find(changes, lp);
-    if (this.timeline) return "moved";
-    this.searches.fail();
-    return "lost";
+  private *findTimeline(
+    changes: Changes,
+    lp: WorkingModel,
+    mayRoll: boolean,
+    mayShift: boolean,
+  ): Generator<void, void> {
+    if (mayRoll) this.timeline = yield* RollingTimeline.find(changes, this.model);
+    if (mayShift) this.timeline ??= yield* ShiftingTimeline.find(changes, lp);
+    if (!this.timeline) this.searches.fail();
   }
 
   /** Whether changed numbers are worth reading the names for. */

@@ -2,11 +2,14 @@
  * Reads names as text and numbers: `level_2_17` is of the family `level_#_#`, with the fields 2 and 17. Any run of adjacent
  * fields may be the time, so a timestamp needs no rule of its own. Text is compared by hash: a collision can only spoil a start.
  */
+import { toEnd } from "../../../linalg/slices.js";
 import type { Catalog } from "../../../model/catalog.js";
 
 const ZERO = "0".charCodeAt(0);
 /** The readings grow as the square of the fields, and no plan has this many indices. */
 const MOST_FIELDS = 12;
+/** Names that are read between two looks at the clock: about a tenth of a millisecond. */
+export const NAMES_A_SLICE = 256;
 
 function mix(hash: number, value: number): number {
   return (Math.imul(hash, 0x01000193) ^ value) & 0x3fffffff;
@@ -74,8 +77,17 @@ export function readingsOf(family: readonly Member[]): Reading[] {
   return readings;
 }
 
-export function familiesOf({ order, count, nameAt }: Catalog): Map<number, Member[]> {
-  return byFamily(Array.from(order.subarray(0, count), (slot) => new Member(slot, nameAt[slot] as string)));
+export function familiesOf(catalog: Catalog): Map<number, Member[]> {
+  return toEnd(familiesInSlices(catalog));
+}
+
+export function* familiesInSlices({ order, count, nameAt }: Catalog): Generator<void, Map<number, Member[]>> {
+  const members: Member[] = [];
+  for (let k = 0; k < count; k++) {
+    members.push(new Member(order[k], nameAt[order[k]] as string));
+    if ((k + 1) % NAMES_A_SLICE === 0) yield;
+  }
+  return byFamily(members);
 }
 
 export function byFamily<M extends Member>(members: readonly M[]): Map<number, M[]> {

@@ -2,7 +2,7 @@
 
 import type { Catalog } from "../../../model/catalog.js";
 import type { SlotChanges } from "../../../model/changes.js";
-import { Member, type Reading, readingsOf } from "./names.js";
+import { Member, NAMES_A_SLICE, type Reading, readingsOf } from "./names.js";
 import { type Series, seriesOf } from "./timeline.js";
 
 /** A family's series, by the fields that are not the time. */
@@ -22,19 +22,20 @@ class Dated extends Member {
   }
 }
 
-export function membersOf(catalog: Catalog, changes: SlotChanges): Dated[] {
+export function* membersOf(catalog: Catalog, changes: SlotChanges): Generator<void, Dated[]> {
   const members: Dated[] = [];
   for (let slot = 0; slot < catalog.slotCount; slot++) {
     const name = catalog.nameAt[slot];
     const former = changes.cameOrWent(slot) ? changes.formerNameAt[slot] : undefined;
     if (former !== undefined) members.push(new Dated(slot, former, "gone"));
     if (name !== undefined) members.push(new Dated(slot, name, changes.cameOrWent(slot) ? "new" : "kept"));
+    if ((slot + 1) % NAMES_A_SLICE === 0) yield;
   }
   return members;
 }
 
 /** The series as they were before the change, in the reading that has the most names go at a front or come at an end. */
-export function readFamily(members: Dated[]): Family | undefined {
+export function* readFamily(members: Dated[]): Generator<void, Family | undefined> {
   const changed = members.filter(({ age }) => age !== "kept");
   if (changed.length === 0) return undefined;
   const ranked = readingsOf(members)
@@ -42,6 +43,7 @@ export function readFamily(members: Dated[]): Family | undefined {
     .sort((a, b) => b.promise - a.promise);
   let best: Trial | undefined;
   for (const { reading } of ranked) {
+    yield;
     const trial = tryReading(reading, members);
     if (trial.fitting > (best?.fitting ?? 0)) best = trial;
     if (trial.fitting === changed.length) break;

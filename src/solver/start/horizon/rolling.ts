@@ -20,12 +20,13 @@ export class RollingTimeline implements Timeline {
   private constructor(private readonly parts: Record<Kind, RollingSeries>) {}
 
   /** The timeline that the names added and removed by the changes show, if they show one, as it is after them. */
-  static find(changes: Changes, model: Model): RollingTimeline | undefined {
+  static *find(changes: Changes, model: Model): Generator<void, RollingTimeline | undefined> {
     const parts: Partial<Record<Kind, RollingSeries>> = {};
     const fit = { names: 0, fitting: 0 };
     // The shorter list of names can save reading the longer one.
     for (const kind of KINDS.toSorted((a, b) => model[a].count - model[b].count)) {
-      const part = new RollingSeries(model[kind], changes[kind]);
+      const part = new RollingSeries(model[kind]);
+      yield* part.read(changes[kind]);
       part.follow(changes[kind], fit);
       if (motionOf(fit) === "lost") return undefined;
       parts[kind] = part;
@@ -57,14 +58,13 @@ class RollingSeries {
   all: Series[] = [];
   private readonly families = new Map<number, Family>();
 
-  /** As they were before the changes. */
-  constructor(
-    private readonly catalog: Catalog,
-    changes: SlotChanges,
-  ) {
+  constructor(private readonly catalog: Catalog) {}
+
+  /** Finds the series as they were before the changes. */
+  *read(changes: SlotChanges): Generator<void, void> {
     if (changes.turnover === 0) return;
-    for (const [key, members] of byFamily(membersOf(catalog, changes))) {
-      const best = readFamily(members);
+    for (const [key, members] of byFamily(yield* membersOf(this.catalog, changes))) {
+      const best = yield* readFamily(members);
       if (!best) continue;
       this.families.set(key, best);
       for (const series of best.series.values()) this.all.push(series);

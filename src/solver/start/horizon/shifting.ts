@@ -2,7 +2,7 @@ import type { Changes } from "../../../model/changes.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
 import { bestMove, LEAST_GAIN, Witness } from "./moving-numbers.js";
-import { familiesOf, type Member, type Reading, readingsOf } from "./names.js";
+import { familiesInSlices, type Member, type Reading, readingsOf } from "./names.js";
 import { type Motion, type Series, seriesOf, type Timeline } from "./timeline.js";
 
 /** Each update's move is read from about this many numbers of each of a few families. */
@@ -37,24 +37,15 @@ export class ShiftingTimeline implements Timeline {
   private constructor(private periods: number) {}
 
   /** The timeline that the changes show, if they show one. `lp` has the numbers from before them. */
-  static find(changes: Changes, lp: WorkingModel): ShiftingTimeline | undefined {
-    const { model } = lp;
-    const familiesIn = (kind: Kind): Member[][] =>
-      Array.from(familiesOf(model[kind]).values(), (family) =>
-        family.filter(({ slot }) => !changes[kind].cameOrWent(slot)),
-      ).filter((members) => members.length > 0);
-    const read = (kind: Kind, members: Member[]): Family => ({
-      kind,
-      candidates: readingsOf(members).map((reading) => examine(changes, lp, kind, reading, members)),
-    });
+  static *find(changes: Changes, lp: WorkingModel): Generator<void, ShiftingTimeline | undefined> {
     // Only numbers that changed can show a move. The other names are read once there is one, as they may be many more.
     const families: Family[] = [];
     const unread: Partial<Record<Kind, Member[][]>> = {};
     for (const kind of KINDS.filter((kind) => changes[kind].count > changes[kind].turnover)) {
       unread[kind] = [];
-      for (const members of familiesIn(kind)) {
-        if (members.some(({ slot }) => changes[kind].marks[slot] !== 0)) families.push(read(kind, members));
-        else unread[kind].push(members);
+      for (const members of yield* keptFamilies(changes, lp, kind)) {
+        if (members.every(({ slot }) => changes[kind].marks[slot] === 0)) unread[kind].push(members);
+        else families.push(yield* examineFamily(changes, lp, kind, members));
       }
     }
     // A reading that takes another index for part of the time can explain as much, but only by a longer move.
@@ -69,8 +60,10 @@ export class ShiftingTimeline implements Timeline {
     const voters = telling.sort((a, b) => b.gain - a.gain).slice(0, 16);
     const clearest = best(voters, (candidate) => voters.reduce((sum, voter) => sum + likeness(voter, candidate), 0));
     if (!clearest) return undefined;
-    for (const kind of KINDS)
-      for (const members of unread[kind] ?? familiesIn(kind)) families.push(read(kind, members));
+    for (const kind of KINDS) {
+      for (const members of unread[kind] ?? (yield* keptFamilies(changes, lp, kind)))
+        families.push(yield* examineFamily(changes, lp, kind, members));
+    }
 
     const timeline = new ShiftingTimeline(clearest.periods);
     const chosen = families.flatMap(({ kind, candidates }) => {
@@ -107,6 +100,22 @@ export class ShiftingTimeline implements Timeline {
       this.witnesses.length > 0 && this.turnover <= MOST_TURNOVER * (model.variables.count + model.constraints.count)
     );
   }
+}
+
+/** Without the names that came in the changes. */
+function* keptFamilies(changes: Changes, { model }: WorkingModel, kind: Kind): Generator<void, Member[][]> {
+  const families = yield* familiesInSlices(model[kind]);
+  const kept = Array.from(families.values(), (family) => family.filter(({ slot }) => !changes[kind].cameOrWent(slot)));
+  return kept.filter((members) => members.length > 0);
+}
+
+function* examineFamily(changes: Changes, lp: WorkingModel, kind: Kind, members: Member[]): Generator<void, Family> {
+  const candidates: Candidate[] = [];
+  for (const reading of readingsOf(members)) {
+    yield;
+    candidates.push(examine(changes, lp, kind, reading, members));
+  }
+  return { kind, candidates };
 }
 
 function examine(changes: Changes, lp: WorkingModel, kind: Kind, reading: Reading, members: Member[]): Candidate {
