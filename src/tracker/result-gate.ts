@@ -151,6 +151,14 @@ export class ResultGate {
     this.watchdog.stop();
   }
 
+  /**
+   * Updates have kept coming for longer than a burst. Each solve then follows the last at once, and its late answer would
+   * hide that one's optimum from every reader that takes only the latest result.
+   */
+  private get isBehind(): boolean {
+    return this.newest.arrivedAt - this.firstWaiting.arrivedAt > BURST_MS;
+  }
+
   private now(): number {
     return this.setup.scheduler.timer.now();
   }
@@ -167,10 +175,10 @@ export class ResultGate {
     const { seq, status } = solution;
     const published = this.published?.solution;
     if (this.setup.budgetMs === undefined && !isFinal(status) && !givesWay) return false;
-    // A feed that is behind would otherwise follow each optimum with a result that has no point.
-    if (!published || seq > published.seq)
-      return !published || givesWay || status !== "searching" || seq === this.newest.seq;
-    return seq === published.seq && improvesOn(published, solution, sense);
+    if (published && seq <= published.seq) return seq === published.seq && improvesOn(published, solution, sense);
+    if (!published || isFinal(status) || givesWay) return true;
+    if (status === "searching") return seq === this.newest.seq && !this.isBehind;
+    return !this.isBehind || this.model.variables.integerCount > 0;
   }
 
   /** For an answer that is no news, after a silence: its effort and progress, with the point that is out for its `seq`. */
@@ -189,7 +197,7 @@ export class ResultGate {
   private answerLate(oldestArrival: number): boolean {
     const { seq } = this.newest;
     const overtakes = seq > Math.max(this.settledSeq + 1, this.givenUpSeq + 1, this.presentSeq);
-    if (overtakes && !this.bursts.claim(oldestArrival, this.now())) return false;
+    if (overtakes ? !this.bursts.claim(oldestArrival, this.now()) : this.isBehind) return false;
     this.setup.moveOn(seq);
     this.publish(this.resultFrom(this.lastPoint.answerFor(this.model)));
     return true;

@@ -129,7 +129,9 @@ export class Supervisor {
     const { link } = this;
     this.owesOutputs ||= asksForMore(outputs, this.options.outputs);
     this.options = new OutputOptions(outputs);
-    if (link instanceof InlineSolver && !this.policy.mayStay(this.model, this.options)) this.moveOut(link);
+    // Another solver would first have to search for the whole numbers again.
+    const mayMove = link instanceof InlineSolver && !(this.isCaughtUp && this.model.variables.integerCount > 0);
+    if (mayMove && !this.policy.mayStay(this.model, this.options)) this.moveOut(link);
     else link?.request({ kind: "outputs", outputs });
   }
 

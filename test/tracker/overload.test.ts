@@ -95,14 +95,19 @@ describe.each(["auto", "inline", "pool"])("with the placement %s", (placement) =
   });
 });
 
-test("a feed that is behind sends no result without a point between its optima, and counts each miss", async () => {
-  const rig = new Rig();
-  const feed = rig.open({ budgetMs: 5 }, { steps: 80, blindSteps: 79 });
-  await stream(rig, feed, { gapMs: 1, lengthMs: 500 });
-  expect(new Set(feed.results.filter(({ at }) => at > 100).map(({ status }) => status))).toEqual(new Set(["optimal"]));
-  await rig.run(100);
-  expect(rig.counters.deadlineMisses).toBe(feed.tracked.seq + 1);
-});
+test.each([79, 0])(
+  "a feed that is behind sends nothing between its optima, and counts each miss",
+  async (blindSteps) => {
+    const rig = new Rig();
+    const feed = rig.open({ budgetMs: 5 }, { steps: 80, blindSteps });
+    await stream(rig, feed, { gapMs: 1, lengthMs: 500 });
+    expect(new Set(feed.results.filter(({ at }) => at > 100).map(({ status }) => status))).toEqual(
+      new Set(["optimal"]),
+    );
+    await rig.run(100);
+    expect(rig.counters.deadlineMisses).toBe(feed.tracked.seq + 1);
+  },
+);
 
 test("the best result so far is to be had without overtaking the optimum", async () => {
   const rig = new Rig();

@@ -1,6 +1,6 @@
 import { type FeedSummary, STAYS_BEHIND_MS } from "../../feed/protocol.js";
 import { arrange, find, instantiate, setText } from "./dom.js";
-import { formatNumber } from "./format.js";
+import { formatNumber, isAlarming } from "./format.js";
 
 const MAX_SHOWN = 40;
 const FILTER_FROM = 6;
@@ -38,7 +38,7 @@ export class FeedList {
   }
 
   private itemFor({ name, status, objective, trouble, behindMs = 0 }: FeedSummary): HTMLElement {
-    const isBehind = behindMs >= STAYS_BEHIND_MS;
+    const isBehind = behindMs >= STAYS_BEHIND_MS && !isAlarming(status);
     const item = this.items.get(name) ?? instantiate("feed-link");
     const link = find<HTMLAnchorElement>(item, "a");
     link.href = `#${new URLSearchParams({ feed: name })}`;

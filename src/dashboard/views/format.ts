@@ -85,3 +85,8 @@ export function roundStep(value: number): number {
   const exponent = Math.floor(Math.log10(value));
   return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((step) => step >= value) ?? value;
 }
+
+/** Whether a status matters more than that its feed is behind. */
+export function isAlarming(status: string | null | undefined): boolean {
+  return status === "infeasible" || status === "unbounded";
+}
