@@ -26,6 +26,8 @@ const command = benchmark("scale", "growth of time and memory with size")
 const flags = command.opts<{ factor: number; limit: number; seed: number; out?: string }>();
 const sheet = new Sheet("scale");
 
+/** Time may grow this many times as much as the size: the factors of a larger network fill in more. */
+const MOST_TIME_PER_SIZE = 2;
 /** Radians an update: so far that the point leaves its ball of near faces every time. */
 const SCANNING_TURN = 0.5;
 
@@ -83,14 +85,13 @@ sheet.table(
 for (const { name, sizes } of pairs) {
   const [small, large] = sizes;
   const growth = large.nonzeros / small.nonzeros;
-  const factors = { time: large.latencyMs.mean / small.latencyMs.mean, memory: large.bytes / small.bytes };
-  for (const [what, factor] of Object.entries(factors)) {
-    sheet.target(
-      `${what} grows no more than the nonzeros, ${figure(growth)} times, like ${name}`,
-      figure(factor),
-      factor <= growth,
-    );
-  }
+  const time = large.latencyMs.mean / small.latencyMs.mean;
+  const steps = large.steps / small.steps;
+  const memory = large.bytes / small.bytes;
+  const mostTime = MOST_TIME_PER_SIZE * flags.factor;
+  sheet.say(`Like ${name}: ${figure(growth)} times the nonzeros, and ${figure(steps)} times the steps an update.`);
+  sheet.target(`an update takes at most ${figure(mostTime)} times as long`, figure(time), time <= mostTime);
+  sheet.target("memory grows no more than the nonzeros", figure(memory), memory <= growth);
 }
 
 const faces = Math.ceil(20_000 * flags.factor);

@@ -31,6 +31,8 @@ class Vector {
 export class SparseVector extends Vector {
   /** The share of nonzeros that recent solves left in it. It picks the method for the next one. */
   density = 0.01;
+  /** What its recent sparse solves through L, and through U, have cost, in dense ones. */
+  readonly sweepCosts = [0.5, 0.5];
 
   clear(): void {
     if (this.count > 0) this.heap.sparse.clear(this.at, this.count, this.value.length);

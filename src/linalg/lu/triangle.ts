@@ -6,6 +6,11 @@ import type { Entries } from "./elimination.js";
 
 /** A sparse solve passes over this many empty words of `pending` at a time. */
 const WORDS_A_SKIP = 8;
+/**
+ * What a sparse solve pays for an `entry` and for a `pivot`, where a dense one pays 1 for each. The `newest` solve has this
+ * share in the mean, which has a `decay` with each dense solve, so that a sparse one is tried again.
+ */
+const SWEEP_COST = { entry: 5, pivot: 8, newest: 0.3, decay: 0.985 };
 
 /**
  * A matrix with a unit diagonal that is triangular once its pivots are put in order. Pivot p owns row p and column p.
@@ -30,6 +35,9 @@ export class Triangle {
   private pivotAt = NO_INTS;
   private rankOf = NO_INTS;
   private pending = NO_INTS;
+  /** Its one entry is how many entries the last sparse solve read. */
+  private readonly visits: Int32Array;
+  private size = 0;
   private moves = 0;
   private firstRank = 0;
   private endRank = 0;
@@ -41,7 +49,8 @@ export class Triangle {
     private readonly heap: Heap,
     private readonly direction: 1 | -1,
   ) {
-    this.record = new KernelRecord(heap, 10);
+    this.record = new KernelRecord(heap, 11);
+    this.visits = heap.allocate(NO_INTS, 1);
     this.source = new KernelRecord(heap, 5);
   }
 
@@ -63,6 +72,7 @@ export class Triangle {
 
   /** `headroom` is for `prepend`. */
   load(entries: Entries, size: number, headroom: number): void {
+    this.size = size;
     this.start = this.end = headroom;
     this.reserve(entries.count);
     this.end += entries.count;
@@ -89,6 +99,7 @@ export class Triangle {
 
   /** For a pivot that has no entries. */
   putFirst(pivot: number): void {
+    this.size = Math.max(this.size, pivot + 1);
     this.rankOf[pivot] = --this.firstRank;
     this.pivotAt[this.firstRank] = pivot;
   }
@@ -101,11 +112,24 @@ export class Triangle {
     this.pivotAt[this.endRank++] = pivot;
   }
 
-  /** Solves in place, visiting only the nonzeros, and keeps the vector's list. */
+  /**
+   * Solves in place, and keeps the vector's list. It visits only the nonzeros, unless that has lately cost more than going
+   * through every entry, as it does when the few nonzeros lie where the triangle has filled in.
+   */
   sweep(vector: SparseVector, transposed: boolean): void {
     if (this.end === this.start) return;
+    const { sweepCosts } = vector;
+    const which = this.direction > 0 ? 0 : 1;
+    if (sweepCosts[which] > 1) {
+      sweepCosts[which] *= SWEEP_COST.decay;
+      this.stream(vector, transposed);
+      vector.relist(this.size);
+      return;
+    }
     const direction = transposed ? -this.direction : this.direction;
     vector.count = this.heap.sparse.sweep(this.record.at, transposed ? 1 : 0, direction, vector.at, vector.count);
+    const cost = (SWEEP_COST.entry * this.visits[0] + SWEEP_COST.pivot * vector.count) / (this.entryCount + this.size);
+    sweepCosts[which] += SWEEP_COST.newest * (cost - sweepCosts[which]);
   }
 
   /** Solves in place, through every entry. The vector must be listed anew afterwards. */
@@ -160,6 +184,7 @@ export class Triangle {
       pivotAt,
       rankOf,
       pending,
+      visits: this.visits,
     });
   }
 }

@@ -32,6 +32,8 @@ import {
 
 /** Lines searched for a better pivot once one has been found. */
 const SEARCH_DEPTH = 4;
+/** The weakest pivot allowed counts as this many times its fill more. It gave the least fill on grids, and no more on Netlib. */
+const WEAKNESS_WEIGHT: f64 = 3;
 /** A difference this small a share of its terms is zero. */
 const CANCELLED: f64 = 1e-14;
 
@@ -76,6 +78,14 @@ export function startMarkowitz(share: f64): void {
   for (let column = 0; column < columnCount; column++) if (columnLength[column] > 0) fileColumn(column);
 }
 
+/**
+ * Lower is better. `weakness` is the least size allowed over the pivot's own. Of pivots with like counts the largest wins: that
+ * is the more stable, and in a network's matrix it is on the diagonal, which keeps the pattern symmetric and the fill low.
+ */
+function meritOf(fill: f64, weakness: f64): f64 {
+  return fill * (1 + WEAKNESS_WEIGHT * weakness);
+}
+
 /** False if no entry will do. */
 export function choosePivot(): bool {
   let best = Infinity;
@@ -85,24 +95,29 @@ export function choosePivot(): bool {
     for (let column = nextColumn[columnCount + count]; column < columnCount; column = nextColumn[column]) {
       const smallest = leastPivot(column);
       for (let at = columnStart[column], stop = at + count; at < stop; at++) {
-        const merit = others * f64(rowLength[rowAt[at]] - 1);
-        if (merit >= best || abs(valueAt[at]) < smallest) continue;
+        const fill = others * f64(rowLength[rowAt[at]] - 1);
+        if (fill >= best || abs(valueAt[at]) < smallest) continue;
+        const merit = meritOf(fill, smallest / abs(valueAt[at]));
+        if (merit >= best) continue;
         best = merit;
         pivotRow = rowAt[at];
         pivotColumn = column;
       }
-      if (best <= others * others || (best < Infinity && ++searched >= SEARCH_DEPTH)) return true;
+      if (best <= meritOf(others * others, threshold) || (best < Infinity && ++searched >= SEARCH_DEPTH)) return true;
     }
     for (let row = nextRow[rowCount + count]; row < rowCount; row = nextRow[row]) {
       for (let at = rowStart[row], stop = at + count; at < stop; at++) {
         const column = columnAt[at];
-        const merit = others * f64(columnLength[column] - 1);
-        if (merit >= best || abs(valueAt[find(row, column)]) < leastPivot(column)) continue;
+        const fill = others * f64(columnLength[column] - 1);
+        if (fill >= best) continue;
+        const weakness = leastPivot(column) / abs(valueAt[find(row, column)]);
+        const merit = meritOf(fill, weakness);
+        if (weakness > 1 || merit >= best) continue;
         best = merit;
         pivotRow = row;
         pivotColumn = column;
       }
-      if (best <= others * others || (best < Infinity && ++searched >= SEARCH_DEPTH)) return true;
+      if (best <= meritOf(others * others, threshold) || (best < Infinity && ++searched >= SEARCH_DEPTH)) return true;
     }
   }
   return best < Infinity;

@@ -116,6 +116,7 @@ export function sweep(triangle: Triangle, transposed: bool, direction: i32, vect
     highest = max(highest, rank);
   }
   let found = 0;
+  let visits = 0;
   let word = (direction > 0 ? lowest : highest) >> 5;
   for (; waiting > 0; waiting--) {
     if (pending[word] === 0) word = inline.always(nextWord(pending, word, direction));
@@ -130,6 +131,7 @@ export function sweep(triangle: Triangle, transposed: bool, direction: i32, vect
     }
     listed[found++] = pivot;
     for (let at = firstEntry[pivot]; at >= 0; at = nextEntry[at]) {
+      visits++;
       if (value[at] === 0) continue;
       const other = target[at];
       const rank = rankOf[other];
@@ -139,6 +141,7 @@ export function sweep(triangle: Triangle, transposed: bool, direction: i32, vect
       pending[rank >> 5] = before | (1 << rank);
     }
   }
+  triangle.visits[0] = visits;
   return found;
 }
 

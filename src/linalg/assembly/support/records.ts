@@ -35,6 +35,7 @@ export class Triangle {
   pivotAt: Ints;
   rankOf: Ints;
   pending: Ints;
+  visits: Ints;
 }
 
 /** `RowEtas`: eta k adds the entries from start[k] up to start[k + 1] to entry target[k]. */
