@@ -9,7 +9,7 @@ import { ReducedModel } from "./reduced-model.js";
 
 /** Presolve costs a few passes over the entries and saves steps in proportion to the rows. It pays within these limits. */
 const LEAST_ROWS = 200;
-const MOST_ENTRIES_PER_ROW = 50;
+const MOST_ENTRIES_PER_ROW = 100;
 /** A first basis with this share of free variables in it, as a grid's, is nearer to the optimum than the reduced model's. */
 const MOST_CRASHED = 0.1;
 /** A second simplex is set up only if this share of the rows and columns has gone. */
