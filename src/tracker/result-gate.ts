@@ -85,7 +85,7 @@ export class ResultGate {
   expect(model: Model, stamp: Stamp): void {
     this.model = model;
     this.newest = stamp;
-    if ((this.isLevel && !stamp.isQueued) || !this.firstWaiting) this.firstWaiting = stamp;
+    if ((this.isLevel && !stamp.isQueued) || stamp.seq <= this.presentSeq) this.firstWaiting = stamp;
     this.isLevel = false;
     if (stamp.seq < this.presentSeq) return;
     this.bursts.noteArrival(stamp.arrivedAt);

@@ -18,7 +18,7 @@ test("a feed that stays behind is no longer green, until it has caught up", asyn
   for (const max of [15, 16]) await post({ constraints: { labour: { max } } }, "?results=0");
   await shows(".status .value", "behind");
   await shows("nav a", "default behind");
-  await eventually(() => page.locator(".status .note").textContent()).toMatch(/^for \d+ s; optimal 2 updates ago$/);
+  await eventually(() => page.locator(".status .note").textContent()).toMatch(/^2 updates, for \d+ s$/);
   await eventually(colours).toEqual(["behind", "behind"]);
   thread.resume();
   await shows(".objective .value", "24");

@@ -1,15 +1,16 @@
 import type { Answer } from "../data/answer.js";
 import { now, type Session } from "../data/session.js";
 import { find, setText } from "./dom.js";
-import { formatAge, formatCount, formatDuration, formatNumber } from "./format.js";
+import { formatAge, formatCount, formatDuration, formatNumber, isAlarming } from "./format.js";
 
 /** In seconds: from this age on, the answer's age is shown in place of the rate of updates. */
 const OLD = 3;
 
 /** The row of figures at the top. */
 export function showHeadline(root: HTMLElement, session: Session): void {
-  const { answer, fault, history, size, lag } = session;
+  const { answer, fault, history, size } = session;
   const result = answer?.result;
+  const lag = isAlarming(result?.status) ? undefined : session.lag;
   const show = (figure: string, value: string, note: string): void => {
     setText(find(root, `.${figure} .value`), value);
     setText(find(root, `.${figure} .note`), note);
@@ -21,8 +22,7 @@ export function showHeadline(root: HTMLElement, session: Session): void {
 
   find(root, ".status").dataset.status = fault ? "fault" : lag ? "behind" : (result?.status ?? "searching");
   if (fault) show("status", "no answer", `to update ${formatNumber(fault.seq)}`);
-  else if (lag)
-    show("status", "behind", `for ${formatAge(lag.behindMs / 1000)}; ${describeLag(lag.behind, result?.status)}`);
+  else if (lag) show("status", "behind", describeLag(lag));
   else show("status", result?.status ?? "solving", answer ? meaningOf(answer) : "no result yet");
 
   const aim = model ? { min: "minimised", max: "maximised" }[model.sense] : "";
@@ -46,9 +46,8 @@ export function showHeadline(root: HTMLElement, session: Session): void {
   else show("latency", "–", "no update yet");
 }
 
-function describeLag(behind: number, status: string | undefined): string {
-  if (!status) return "no result yet";
-  return behind > 0 ? `${status} ${formatCount(behind, "update")} ago` : "updates wait to be read";
+function describeLag({ behind, behindMs }: NonNullable<Session["lag"]>): string {
+  return `${behind > 0 ? `${formatCount(behind, "update")}, ` : ""}for ${formatAge(behindMs / 1000)}`;
 }
 
 function meaningOf({ result: { status, nodes, shortfall }, violations }: Answer): string {
