@@ -10,7 +10,6 @@ const PANELS = 6;
 /** Prices are per kilowatt hour. What is sold fetches a fixed tariff, which is more than buying costs around noon. */
 const TARIFF = 0.08;
 const VALUE_OF_STORED = 0.12;
-const COST_OF_A_START = 0.03;
 /** For each kilowatt hour by which a tank runs out. */
 const COST_OF_GOING_COLD = 2;
 
@@ -37,7 +36,7 @@ export const household: Kind<"heaters" | "horizon", keyof HorizonChoices> = {
       const evening = Math.exp(-(((hour - 19) / 2.5) ** 2));
       [market, cloud] = [random.wander(market, 0.8), random.wander(cloud, 0.9)];
       const sun = Math.max(0, Math.sin((Math.PI * (hour - 6)) / 13)) * clamp(0.7 + 0.2 * cloud, 0.1, 1);
-      return { price: 0.19 + 0.15 * evening - 0.16 * sun + 0.02 * market, load: 0.4 + 1.2 * evening, sun };
+      return { price: 0.19 + 0.15 * evening - 0.14 * sun + 0.02 * market, load: 0.4 + 1.2 * evening, sun };
     };
     /** By period modulo the horizon. */
     const forecasts = times(horizon, forecast);
@@ -70,16 +69,14 @@ export const household: Kind<"heaters" | "horizon", keyof HorizonChoices> = {
         [name(period, "may_sell")]: { terms: { [sell]: 1, [buying]: GRID.sell }, max: GRID.sell },
       };
       for (const { id, power, capacity, draw, level } of tanks) {
-        const [on, start, heat, cold] = ["on", "start", "heat", "cold"].map((one) => name(period, one, id));
+        const [on, heat, cold] = ["on", "heat", "cold"].map((one) => name(period, one, id));
         variables[on] = { max: 1, integer: true };
-        variables[start] = { cost: COST_OF_A_START, max: 1 };
         variables[heat] = { max: capacity };
         variables[cold] = { cost: COST_OF_GOING_COLD };
         constraints[name(period, "tank", id)] = {
           terms: { [heat]: 1, ...before("heat", id), [on]: -power * HOURS_A_PERIOD, [cold]: -1 },
           ...fixedAt(round(period > now ? -draw : level - draw, 2)),
         };
-        constraints[name(period, "starts", id)] = { terms: { [on]: 1, ...before("on", id), [start]: -1 }, max: 0 };
         supply[on] = -power;
       }
       constraints[name(period, "balance")] = { terms: supply, ...fixedAt(round(load, 2)) };

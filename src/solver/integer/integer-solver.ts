@@ -118,7 +118,11 @@ export class IntegerSolver {
         const fields = this.options.fields?.filter((field) => DUAL_FIELDS.includes(field));
         const solution = fixed.solve(budget, { ...this.options, fields });
         if (!isFinal(solution.status)) yield;
-        else if (solution.status !== "optimal" || !search.provesOptimal(solution.objective as number)) break;
+        else if (
+          solution.status !== "optimal" ||
+          !(solution.imprecise || search.provesOptimal(solution.objective as number))
+        )
+          break;
         else yield { ...solution, bound: search.boundBeside(solution.objective as number) };
       }
     }

@@ -36,7 +36,10 @@ export class CutPoint {
     [this.value, this.min, this.max, this.step, this.scale, this.distance] = Array.from({ length: 6 }, floats);
     this.boundRow = new Int32Array(columnCount + rowLimit);
     this.step.set(isWhole);
-    for (let j = 0; j < columnCount; j++) this.scale[j] = scales[j];
+    // A whole column's unit is 1, and the others keep their proportion to the whole ones.
+    const { integers } = problem;
+    const unit = Math.exp(integers.reduce((sum, j) => sum + Math.log(scales[j]), 0) / integers.length);
+    for (let j = 0; j < columnCount; j++) this.scale[j] = isWhole[j] ? 1 : scales[j] / unit;
     for (let row = 0; row < lp.constraints.slotCount; row++) this.step[columnCount + row] = stepOfRow(problem, row);
   }
 

@@ -41,7 +41,7 @@ export class Knapsack {
   }
 
   /**
-   * Reads sign × the aggregation ≤ 0. False if some variable has no bound, or no whole one is between its own.
+   * Reads sign × the aggregation ≤ 0. False if some variable has no bound, or there is no hope of a cut.
    * A continuous column is measured from its nearest bound, which may be a multiple of a whole column. But with
    * `dropsOutflows`, one of those that has a positive weight is dropped instead, as in a flow cover.
    */
@@ -49,7 +49,8 @@ export class Knapsack {
     const { value: x, min, max, step, scale, boundRow } = this.point;
     const { listed, value: entries, count } = this.substituted(aggregation, sign, dropsOutflows);
     const { weight, value, range, variable, origin, direction } = this;
-    let isPromising = false;
+    let slack = 0;
+    let heaviest = 0;
     this.wholeCount = this.capacity = this.size = this.continuousSum = this.continuousNorm = 0;
     this.firstContinuous = weight.length;
     for (let k = 0; k < count; k++) {
@@ -62,6 +63,7 @@ export class Knapsack {
       this.capacity -= entry * bound;
       this.size += Math.abs(entry * bound);
       const unit = (isUpper ? -1 : 1) * (step[j] || 1);
+      if (step[j] === 0) slack += Math.abs(entry * (x[j] - bound));
       if (min[j] === max[j] || (step[j] === 0 && entry * unit > 0)) continue;
       const at = step[j] ? this.wholeCount++ : --this.firstContinuous;
       variable[at] = j;
@@ -70,13 +72,14 @@ export class Knapsack {
       weight[at] = entry * unit;
       value[at] = Math.max(0, (x[j] - bound) / unit);
       range[at] = (max[j] - min[j]) / Math.abs(unit);
-      if (step[j]) isPromising ||= value[at] > ON_BOUND;
-      else {
+      if (step[j] && value[at] > ON_BOUND) heaviest = Math.max(heaviest, Math.abs(weight[at]));
+      if (step[j] === 0) {
         this.continuousSum += weight[at] * value[at];
         this.continuousNorm += (entry * scale[j]) ** 2;
       }
     }
-    return isPromising;
+    // Rounding gains less than one whole variable's weight.
+    return slack < heaviest;
   }
 
   /** Measures a whole variable from its other bound. */

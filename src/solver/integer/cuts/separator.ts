@@ -8,8 +8,14 @@ import { LEAST_EFFICACY, roundingCut } from "./rounding.js";
 
 /** A row or a column this near a bound, in its scale, is on it. */
 const TIGHT = 1e-6;
-/** Rows that are added up along a path, at most. */
-const LONGEST_PATH = 12;
+/**
+ * A short path is tried for a cut at each row, and a longer one only at its end. That of a store leads back to when it
+ * was last full or empty, which can be the start of the plan.
+ */
+const SHORT_PATH = 8;
+const LONGEST_PATH = 100;
+/** A sum of more variables would give a cut that is too dense. */
+const LONGEST_SUM = 400;
 /** Rounds that a row sits out, at most, after its paths have given nothing. */
 const LONGEST_PAUSE = 4;
 /** Rows of the tableau that one round reads, at most, and how fractional their columns must be. */
@@ -82,7 +88,8 @@ export class Separator {
     sum.clear();
     sum.addRow(first, 1);
     let length = 1;
-    for (; !this.cutSum(true) && length < LONGEST_PATH; length++) {
+    for (; length < LONGEST_PATH && sum.count < LONGEST_SUM; length++) {
+      if (length <= SHORT_PATH && this.cutSum(true)) return length;
       let farthest = TIGHT;
       let column = -1;
       let row = -1;
@@ -104,6 +111,7 @@ export class Separator {
       if (column < 0) break;
       sum.eliminate(column, row);
     }
+    if (length > SHORT_PATH) this.cutSum(true);
     return length;
   }
 
