@@ -118,7 +118,8 @@ export class Replayer {
       if (fractional.length > 0 && isComplete(solution, fields) && this.fractionalAnswers++ === 0) {
         warn(`at seq ${solution.seq}, ${describeFractional(fractional)}`);
       }
-      if (budgetMs !== Infinity) this.printer.flush();
+      // A search for whole numbers may take long, and this result should not wait for the next.
+      if (budgetMs !== Infinity || solution.nodes !== undefined) this.printer.flush();
     };
     try {
       const isWatched = solver.model.variables.integerCount > 0 && (budgetMs < Infinity || speed < Infinity);
