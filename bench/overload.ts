@@ -24,7 +24,7 @@ interface Row {
 }
 
 const command = addCaseOptions(benchmark("overload", "Optima a second, and their age, in open loop."), USUAL)
-  .option("--seconds <s>", "the length of each run", positiveNumber, 1.25)
+  .option("--seconds <s>", "the length of each run", positiveNumber, 1.2)
   .option("--quiet-only", "leave out the runs beside a process that takes a core")
   .parse();
 const flags = command.opts();
@@ -36,7 +36,8 @@ try {
   for (const name of availableCases(command.processedArgs[0], flags)) {
     progress(name);
     const loop = new OpenLoop(await loadCase(name, flags), 1000 * flags.seconds);
-    await loop.solvableRate(reference.url);
+    // The first passes have each server compile the code that this scenario needs.
+    for (const { url } of [reference, usual]) await loop.solvableRate(url);
     const solvable = await loop.solvableRate(usual.url);
     for (const isCrowded of flags.quietOnly ? [false] : [false, true]) {
       const stopCrowding = isCrowded ? takeCore(4 * RATES.length * flags.seconds + 10) : undefined;

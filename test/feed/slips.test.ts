@@ -168,10 +168,11 @@ describe("a connection", () => {
     await once(socket, "close");
     await eventually(() => expect(copies).toBe(0));
 
-    const peer = await Peer.open(server.feed("a"));
-    peer.send({ type: "what-if", update: long });
+    const peer = await Peer.open(server.feed("a", "fields=ranges"));
+    // So is one for the ranges of new names. The second has to wait, and the socket must still be read.
+    for (const _ of range(2)) peer.send({ type: "what-if", update: { add: { variables: { z: {} } } } });
     await eventually(() => expect(copies).toBe(1));
-    peer.ws.terminate();
+    peer.ws.close();
     await eventually(() => expect(copies).toBe(0));
   });
 });

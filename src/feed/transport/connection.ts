@@ -180,8 +180,10 @@ export class Connection implements Member, Listener {
       });
     }
     const { unansweredCount, unansweredBytes, isWaiting } = this.inbox;
+    // A few messages may wait behind a what-if, since a socket that is not read cannot be seen to close.
+    const isQueueFull = isWaiting && unansweredBytes >= BYTES_A_TURN;
     const isAhead =
-      isWaiting || unansweredCount >= MOST_UNANSWERED.messages || unansweredBytes >= MOST_UNANSWERED.bytes;
+      isQueueFull || unansweredCount >= MOST_UNANSWERED.messages || unansweredBytes >= MOST_UNANSWERED.bytes;
     const waits =
       !this.isClosing && (isAhead || this.bytesThisTurn >= BYTES_A_TURN || this.congested || this.writer.isBehind);
     if (waits && !ws.isPaused) ws.pause();
