@@ -1,5 +1,4 @@
 /** Rids a vertex of the rounding errors that its running sums have gathered. */
-import type { Row } from "../../model/indices.js";
 import type { Vertex } from "./vertex.js";
 
 /** Brings the basic values and the reduced costs up to date: from the start, if they are due for that. */
@@ -14,8 +13,6 @@ export function recompute(vertex: Vertex): void {
   const { rowCount, columnCount } = lp;
   imbalance.clear();
   costChange.clear();
-  if (vertex.keepsMultipliers && vertex.guessedRows) correctGuesses(vertex, vertex.guessedRows);
-  vertex.guessedRows = undefined;
   if (vertex.keepsMultipliers) shiftBasicCosts(vertex);
   else kernel.resetReducedCosts(vertex.at, rowCount, columnCount, costChange.value.byteOffset);
   kernel.resetBasics(vertex.at, rowCount);
@@ -52,24 +49,4 @@ function shiftBasicCosts(vertex: Vertex): void {
     if (Math.abs(reduced[column]) > 1e-14 * (1 + Math.abs(cost[column]))) vertex.shift(column, 0);
     else reduced[column] = 0;
   }
-}
-
-/**
- * Makes guessed multipliers agree with the costs of the basic columns in their rows, and leaves the others as they are. Guesses
- * that are each a little off would have every one of those costs shifted.
- */
-function correctGuesses({ lp, basis, cost, reduced, costChange }: Vertex, guessedRows: readonly Row[]): void {
-  const { rows, columns } = lp.matrix;
-  const multipliers = Float64Array.from(lp.slack.subarray(0, lp.rowCount), (slack) => cost[slack] - reduced[slack]);
-  const seen = new Set<number>();
-  for (const row of guessedRows) {
-    for (const column of rows.index.subarray(rows.start[row], rows.end[row])) {
-      if (basis.position[column] < 0 || seen.has(column)) continue;
-      seen.add(column);
-      costChange.add(basis.position[column], lp.cost[column] - columns.dot(column, multipliers));
-    }
-  }
-  basis.factors.solveTransposed(costChange);
-  for (const row of guessedRows) reduced[lp.slack[row]] -= costChange.value[row];
-  costChange.clear();
 }

@@ -1,6 +1,7 @@
 import { NO_FLOATS, NO_INTS, resized, roomFor } from "../../linalg/arrays.js";
 import { assert } from "../../model/assert.js";
 import type { Column, Slot } from "../../model/indices.js";
+import { unitRatios } from "./unit-ratios.js";
 import { AT_MAX, AT_MIN, type Vertex } from "./vertex.js";
 
 /** Stand for a basic column, and for a soft constraint's basic elastic column, among the values of `side`. */
@@ -11,10 +12,12 @@ const SURPLUS = 5;
 const SAME_UNIT = 4;
 /** If more than this share are, then so are the others, though their scales happen to be close. */
 const MIXED_SHARE = 0.25;
+const ROUGHLY = 64;
 
 /** What sources held, each for its target slot. */
 class Entries {
   count = 0;
+  source = NO_INTS;
   target = NO_INTS;
   side = NO_INTS;
   weight = NO_FLOATS;
@@ -22,9 +25,10 @@ class Entries {
   value = NO_FLOATS;
   scale = NO_FLOATS;
 
-  push(target: number, side: number, weight: number, value: number, scale: number): void {
+  push(source: number, target: number, side: number, weight: number, value: number, scale: number): void {
     const k = this.count++;
     if (k === this.target.length) this.grow(roomFor(k));
+    this.source[k] = source;
     this.target[k] = target;
     this.side[k] = side;
     this.weight[k] = weight;
@@ -42,6 +46,7 @@ class Entries {
   }
 
   private grow(capacity: number): void {
+    this.source = resized(this.source, capacity);
     this.target = resized(this.target, capacity);
     this.side = resized(this.side, capacity);
     this.weight = resized(this.weight, capacity);
@@ -75,7 +80,7 @@ export class Transfer {
     // Most variables of a plan rest on the same bound as their source does.
     if (!isNew && side[column] * side[lp.columnOf[target]] === 1) return;
     const scale = lp.variableScale[source];
-    this.variables.push(target, sideOf(vertex, column), vertex.weight[column], vertex.x[column], scale);
+    this.variables.push(source, target, sideOf(vertex, column), vertex.weight[column], vertex.x[column], scale);
     if (isNew) this.scales.set(target, scale);
   }
 
@@ -88,7 +93,7 @@ export class Transfer {
     if (lp.shortage[row] >= 0 && position[lp.shortage[row]] >= 0) side = SHORTAGE;
     if (lp.surplus[row] >= 0 && position[lp.surplus[row]] >= 0) side = SURPLUS;
     const multiplier = (cost[slack] - reduced[slack]) / lp.costScale;
-    this.constraints.push(target, side, vertex.weight[slack], multiplier, lp.rowScale[row]);
+    this.constraints.push(source, target, side, vertex.weight[slack], multiplier, lp.rowScale[row]);
   }
 
   write(vertex: Vertex): void {
@@ -115,8 +120,22 @@ export class Transfer {
       put(vertex, lp.shortage[row], side === SHORTAGE ? BASIC : AT_MIN, 0);
       put(vertex, lp.surplus[row], side === SURPLUS ? BASIC : AT_MIN, 0);
     }
-    if (inOtherUnits > MIXED_SHARE * constraints.count)
-      vertex.guessedRows = Array.from(constraints.target.subarray(0, constraints.count), (slot) => lp.rowOf[slot]);
+    if (inOtherUnits > MIXED_SHARE * constraints.count) this.convertMultipliers(vertex);
+  }
+
+  /** Multipliers that are each a little off would be a poor start, so this works out the units where it can. */
+  private convertMultipliers({ lp, cost, reduced }: Vertex): void {
+    const { count, source, target, value, scale } = this.constraints;
+    const sourceOf = new Map<number, number>();
+    for (let k = 0; k < count; k++) sourceOf.set(target[k], source[k]);
+    const ratios = unitRatios(lp.model, sourceOf);
+    for (let k = 0; k < count; k++) {
+      const row = lp.rowOf[target[k]];
+      const factor = scale[k] / lp.rowScale[row] / (ratios.get(target[k]) ?? Number.NaN);
+      // The scales tell the units roughly. A ratio that is far from theirs comes from rows that are no copies.
+      if (factor < ROUGHLY && factor > 1 / ROUGHLY)
+        reduced[lp.slack[row]] = cost[lp.slack[row]] - value[k] * factor * lp.costScale;
+    }
   }
 }
 

@@ -58,9 +58,6 @@ export class Vertex {
   readonly widened: IndexSet;
   readonly shifted: IndexSet;
 
-  /** Rows whose last multipliers are only guesses, until the next computation from the start. */
-  guessedRows: readonly Row[] | undefined = undefined;
-
   /** A x, which the basic columns have yet to bring back to zero. */
   readonly imbalance: SparseVector;
   /** By position: changes of basic costs that the reduced costs do not show yet. */
