@@ -37,8 +37,9 @@ export class InlineSolver extends SolverTask implements SolverLink {
     if (this.hasWork) super.work(sliceMs);
   }
 
+  /** An answer still holds when its solver has been replaced. */
   override close(): void {
-    this.unreported = undefined;
+    if (this.unreported?.kind !== "answer") this.unreported = undefined;
     super.close();
   }
 

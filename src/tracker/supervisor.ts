@@ -237,6 +237,7 @@ export class Supervisor {
   private onAnswer(answer: Answer): void {
     const { link, policy } = this;
     const { workMs } = answer;
+    if (!link) return;
     this.gate.consider(answer, this.options.outputs.fields);
     // The listener may have closed the tracker, or given it another model.
     if (link !== this.link) return;

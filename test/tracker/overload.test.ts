@@ -47,14 +47,14 @@ describe.each(["auto", "inline", "pool"])("with the placement %s", (placement) =
       expect(feed.tracked.behindMs).toBe(0);
     });
 
-    test("so are the solves of whole models, like the last or not", async () => {
+    test.each([20, 2])("so are solves of %d ms of whole models, like the last or not", async (solveMs) => {
       for (const nameAt of [() => "y", (seq) => `y${seq}`]) {
         const rig = new Rig();
-        const feed = rig.open({ placement, budgetMs }, { steps: 80 });
+        const feed = rig.open({ placement, budgetMs }, { steps: solveMs / STEP_MS });
         const send = (seq) =>
           feed.replace({ sense: "max", variables: { [nameAt(seq)]: { cost: seq }, [`${nameAt(seq)}'`]: { cost: 2 } } });
         await rig.run(30);
-        await stream(rig, feed, { gapMs: 7, lengthMs: 400, send });
+        await stream(rig, feed, { gapMs: solveMs / 3, lengthMs: 20 * solveMs, send });
         expect(optimaOf(feed).length).toBeGreaterThan(14);
         expectOrderly(feed);
       }
