@@ -223,6 +223,12 @@ export interface ResultSummary {
   stats?: Stats;
 }
 
+/** What a feed adds to a result. It is a type apart, since programs extend `ResultMessage` with an `at` of their own. */
+export interface Dated {
+  /** When its `seq` arrived at the server, in milliseconds since 1970. */
+  at?: number;
+}
+
 export interface ResultMessage extends ResultSummary {
   type: "result";
   x?: Record<string, number>;
@@ -239,8 +245,6 @@ export interface ResultMessage extends ResultSummary {
   shortfall?: Shortfall;
   /** From the update's arrival to this result. */
   latencyMs: number;
-  /** From a feed: when its `seq` arrived, in milliseconds since 1970. */
-  at?: number;
   /** How many later messages had been accepted when it was sent, if any. */
   behind?: number;
 }

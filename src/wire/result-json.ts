@@ -1,5 +1,5 @@
 /** From a solver's arrays to result messages, by name. Browser-safe. */
-import type { Field, ResultMessage } from "../model/messages.js";
+import type { Dated, Field, ResultMessage } from "../model/messages.js";
 import type { Kind } from "../model/model-data.js";
 import type { Solution } from "../solver/solution.js";
 import { VECTORS } from "./result-delta.js";
@@ -36,7 +36,7 @@ export function withoutVectors(
   const { violations, conflict, ray, active, path, image, ranges, shortfall, stats } = solution;
   const message = (
     t === undefined ? { type: "result", seq, status } : { type: "result", seq, t, status }
-  ) as ResultMessage;
+  ) as ResultMessage & Dated;
   if (objective !== undefined) message.objective = objective;
   if (bound !== undefined) message.bound = bound;
   if (solution.imprecise) message.imprecise = true;

@@ -3,7 +3,7 @@ import type { Observable } from "rxjs";
 import rxjs from "#rxjs";
 import { InputError } from "../../model/errors.js";
 import { type NumberPath, UpdateLayout } from "../../model/layout.js";
-import type { Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../../model/messages.js";
+import type { Dated, Field, ModelMessage, ResultMessage, Terms, UpdateMessage } from "../../model/messages.js";
 import { warningIfMeantAsModel } from "../../model/missing-type.js";
 import type { Result } from "../../model/typed.js";
 import { warnUser } from "../../model/warn.js";
@@ -59,9 +59,9 @@ export type NumberPublisher = (values: ArrayLike<number>, stamp?: { id?: string;
 
 export interface FeedClient<R extends ResultMessage = ResultMessage> {
   /** The latest result and each new one, whole even with `delta`. Fails if the client closes with an error. */
-  readonly results$: Observable<R>;
+  readonly results$: Observable<R & Dated>;
   /** The same results with their vectors as typed arrays. With the option `binary`, no number is parsed for them. */
-  readonly arrays$: Observable<ArrayResult>;
+  readonly arrays$: Observable<ArrayResult & Dated>;
   /** The current state and each change. */
   readonly state$: Observable<ConnectionState>;
   /** The current state and each change; `null` unless a scenario is played into the feed. */
@@ -78,7 +78,7 @@ export interface FeedClient<R extends ResultMessage = ResultMessage> {
    * Publishes a message and resolves with the first final result at or after its `seq`. It rejects as `publish` does,
    * or with the `code` of a fault. The signal ends the wait, and does not take the message back.
    */
-  solve(message: UpdateMessage<Terms> | ModelMessage<Terms>, options?: { signal?: AbortSignal }): Promise<R>;
+  solve(message: UpdateMessage<Terms> | ModelMessage<Terms>, options?: { signal?: AbortSignal }): Promise<R & Dated>;
   /** Names some numbers of the model once, and gives a function that publishes new values for them as raw doubles. */
   layout(paths: readonly NumberPath[]): NumberPublisher;
   /** The result that an update would have, with this client's fields and names. The feed stays as it is. */
