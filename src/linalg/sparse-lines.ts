@@ -56,7 +56,9 @@ export class SparseLines {
 
   /** Makes room in the pool for lines that will `reserve` this many entries in all. */
   expect(entries: number): void {
-    if (this.used + entries > this.index.length) this.pack(entries);
+    if (this.used + entries <= this.index.length) return;
+    if (this.used > 0) this.pack(entries);
+    else this.replacePool(roomFor(entries));
   }
 
   /** Makes sure that `line` has room for `room` entries in all. */

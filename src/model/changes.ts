@@ -102,7 +102,10 @@ export class ChangeLog implements SlotChanges {
 
   markIdentity(slot: Slot, formerName: string | undefined): void {
     if (this.cameOrWent(slot)) return;
-    this.formerNameAt[slot] = formerName;
+    // The list grows only once names go, which they never do in most models.
+    const { formerNameAt } = this;
+    if (formerName !== undefined) while (formerNameAt.length < this.marks.length) formerNameAt.push(undefined);
+    if (slot < formerNameAt.length) formerNameAt[slot] = formerName;
     this.turnover++;
     this.mark(slot, Change.identity);
   }
@@ -124,7 +127,6 @@ export class ChangeLog implements SlotChanges {
     this.slots = resized(this.slots, capacity);
     this.marks = resized(this.marks, capacity);
     this.termCount = resized(this.termCount, capacity);
-    while (this.formerNameAt.length < capacity) this.formerNameAt.push(undefined);
   }
 
   private add(slot: Slot, change: number): void {

@@ -48,6 +48,7 @@ export class ModelReader {
     const { variables = NONE, constraints = NONE, tieBreaks = NO_TIE_BREAKS } = message;
     const columns = entriesOf(checkSpecs(variables, "variable", "variables"));
     this.variableNames = columns.names;
+    if (this.unmatched.length === 0) this.edit.variables.writes.reserve(2 * columns.count);
     while (!this.readVariables(columns)) yield;
     removeUnlisted(this.edit.variables, this.variableOrder);
 
@@ -123,12 +124,15 @@ export class ModelReader {
   }
 
   private readNewTerms({ names, values, start, end }: Entries, row: number, name: string): void {
+    const { newTerms } = this.edit;
+    // Room that is never written costs nothing, but each copy of a large model's terms does.
+    if (newTerms.count + end - start > newTerms.row.length) newTerms.reserve(2 * newTerms.count + end - start);
     for (let k = start; k < end; k++) {
       const variable = names[k];
       const column = this.columnOf(variable, name);
       const value = checkCoefficient(values[k], "constraints", name, variable);
       if (value === 0) continue;
-      this.edit.newTerms.push(row, column, value);
+      newTerms.push(row, column, value);
       this.termCount++;
     }
   }

@@ -3,8 +3,11 @@ import type { Model } from "../../model/model.js";
 import { balancingScale, MOST_SPREAD, nearestPowerOfTwo } from "./scaling.js";
 import { boundSize, writeUnitFreeScales } from "./unit-free-scales.js";
 
-/** `usual` starts from the user's units, and leaves them only where they do not suit the tolerances. */
-export type Scaling = "usual" | "unit-free" | "none";
+/**
+ * `usual` starts from the user's units, and leaves them only where they do not suit the tolerances. `balanced` never leaves
+ * them, which does for a model that has been scaled before.
+ */
+export type Scaling = "usual" | "balanced" | "unit-free" | "none";
 
 const PASSES = 4;
 /** The tolerances suit scaled values between these. */
@@ -34,6 +37,7 @@ export function firstScales(model: Model, scaling: Scaling): FirstScales {
     smallest = Math.min(smallest, scales[j]);
     largest = Math.max(largest, scales[j]);
   }
+  if (scaling === "balanced") return { scales, hasMixedUnits: false };
   const hasMixedUnits = scaling === "unit-free" || largest > MOST_SPREAD * smallest;
   const all = variables.order.subarray(0, variables.count);
   writeUnitFreeScales(model, hasMixedUnits ? [...all] : illSized(model, scales, rowScales), scales);

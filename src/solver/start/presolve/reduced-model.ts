@@ -56,7 +56,7 @@ export class ReducedModel {
         if (lines === columns) catalog.setCost(slot, problem.cost[slot]);
       }
     }
-    this.simplex = new Simplex(model, heap, undefined);
+    this.simplex = new Simplex(model, heap, undefined, "balanced");
   }
 
   /** Puts the original simplex on the basis that this one stands on, with its multipliers for a late answer's bound. */
