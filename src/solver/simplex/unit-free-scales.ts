@@ -21,33 +21,70 @@ export function boundSize({ min, max }: Catalog, slot: number): number {
   return Math.min(Math.abs(min[slot]) || Infinity, Math.abs(max[slot]) || Infinity);
 }
 
-/** A constraint with a term in some of the variables that are being scaled. */
-interface Row {
-  /** Its scale, or NaN while it has none. */
-  scale: number;
-  readonly isFixed: boolean;
-  readonly bound: number;
-  readonly columns: Column[];
-  /** Its scaled entries in the variables that are not being scaled. */
-  othersSum: number;
-  othersCount: number;
-  sum: number;
-  isReached: boolean;
+/** The variables that are being scaled, or the constraints that have a term in them, numbered from 0. */
+class Nodes {
+  /** NaN while it has none. */
+  readonly scale: Float64Array;
+  readonly bound: Float64Array;
+  /** The neighbours of node k are from `start[k]` up to `start[k + 1]`. */
+  readonly start: Int32Array;
+  /** The sum and count of its entries. A constraint's include the scaled ones in variables that are not being scaled. */
+  readonly entrySum: Float64Array;
+  readonly entryCount: Int32Array;
+  readonly isFixed: Uint8Array;
+  readonly isReached: Uint8Array;
+
+  constructor(
+    readonly slots: readonly number[],
+    catalog: Catalog,
+    readonly neighbour: Int32Array,
+  ) {
+    const { length } = slots;
+    this.scale = new Float64Array(length).fill(Number.NaN);
+    this.bound = new Float64Array(length);
+    for (let k = 0; k < length; k++) this.bound[k] = Math.log2(boundSize(catalog, slots[k]));
+    this.start = new Int32Array(length + 1);
+    this.entrySum = new Float64Array(length);
+    this.entryCount = new Int32Array(length);
+    this.isFixed = new Uint8Array(length);
+    this.isReached = new Uint8Array(length);
+  }
+
+  /** Centres the entries of each node that is not fixed. Returns the most that a scale has moved. */
+  centre(nodes: readonly number[], crossingScale: Float64Array): number {
+    const { start, neighbour, scale } = this;
+    let most = 0;
+    for (const node of nodes) {
+      if (this.isFixed[node]) continue;
+      let sum = this.entrySum[node];
+      for (let at = start[node], end = start[node + 1]; at < end; at++) sum += crossingScale[neighbour[at]];
+      const centred = -sum / this.entryCount[node];
+      most = Math.max(most, Math.abs(centred - scale[node]));
+      scale[node] = centred;
+    }
+    return most;
+  }
+
+  /** Adds a node's neighbours that have not been reached yet to a list. */
+  reachFrom(node: number, { isReached }: Nodes, reached: number[]): void {
+    for (let at = this.start[node]; at < this.start[node + 1]; at++) {
+      if (!isReached[this.neighbour[at]]) reached.push(this.neighbour[at]);
+      isReached[this.neighbour[at]] = 1;
+    }
+  }
 }
 
-interface Column {
-  readonly slot: number;
-  scale: number;
-  readonly bound: number;
-  readonly rows: Row[];
-  readonly entries: number[];
-  isReached: boolean;
+interface Graph {
+  columns: Nodes;
+  rows: Nodes;
+  /** Beside the columns' neighbours. */
+  entries: Float32Array;
 }
 
 /** Variables and constraints that are joined by their terms. */
 interface Component {
-  columns: Column[];
-  rows: Row[];
+  columns: number[];
+  rows: number[];
 }
 
 /**
@@ -60,151 +97,151 @@ export function writeUnitFreeScales(
   scales: Float64Array,
   fixedScaleOf: (constraint: number) => number = () => 0,
 ): void {
-  for (const component of componentsOf(readColumns(model, slots, scales, fixedScaleOf))) {
-    const isTied = component.rows.some((row) => row.isFixed || row.othersCount > 0);
-    seed(component, model);
-    for (let sweep = 0; sweep < MOST_SWEEPS && evenOut(component) > SETTLED; sweep++);
+  if (slots.length === 0) return;
+  const graph = graphOf(model, slots);
+  const { columns, rows } = graph;
+  tieToOthers(model, graph, scales, fixedScaleOf);
+  for (const component of componentsOf(graph)) {
+    const isTied = component.rows.some((row) => !Number.isNaN(rows.scale[row]));
+    seed(graph, component, model);
+    for (let sweep = 0; sweep < MOST_SWEEPS && component.rows.length > 0; sweep++) {
+      rows.centre(component.rows, columns.scale);
+      if (!(columns.centre(component.columns, rows.scale) > SETTLED)) break;
+    }
     const most = isTied ? MOST_PULL : Infinity;
-    const shift = Math.max(-most, Math.min(most, usualValueOf(component) - USUAL_VALUE));
-    for (const { slot, scale } of component.columns) scales[slot] = nearestPowerOfTwo(2 ** (scale + shift));
+    const shift = Math.max(-most, Math.min(most, usualValueOf(graph, component) - USUAL_VALUE));
+    for (const column of component.columns)
+      scales[slots[column]] = nearestPowerOfTwo(2 ** (columns.scale[column] + shift));
   }
 }
 
-function readColumns(
-  { matrix, variables, constraints }: Model,
-  slots: readonly number[],
+function graphOf({ matrix, variables, constraints }: Model, slots: readonly number[]): Graph {
+  const { start, end, index, value } = matrix.columns;
+  const total = slots.reduce((sum, slot) => sum + end[slot] - start[slot], 0);
+  const columns = new Nodes(slots, variables, new Int32Array(total));
+  const entries = new Float32Array(total);
+  const rowOf = new Map<number, number>();
+  for (let column = 0, to = 0; column < slots.length; column++) {
+    for (let at = start[slots[column]]; at < end[slots[column]]; at++, to++) {
+      const row = rowOf.get(index[at]);
+      columns.neighbour[to] = row ?? rowOf.size;
+      if (row === undefined) rowOf.set(index[at], rowOf.size);
+      entries[to] = Math.log2(Math.abs(value[at]));
+      columns.entrySum[column] += entries[to];
+    }
+    columns.entryCount[column] = to - columns.start[column];
+    columns.start[column + 1] = to;
+  }
+  const rows = new Nodes([...rowOf.keys()], constraints, new Int32Array(total));
+  for (let at = 0; at < total; at++) rows.start[columns.neighbour[at] + 1]++;
+  for (let row = 0; row < rowOf.size; row++) rows.start[row + 1] += rows.start[row];
+  for (let column = 0; column < slots.length; column++) {
+    for (let at = columns.start[column]; at < columns.start[column + 1]; at++) {
+      const row = columns.neighbour[at];
+      rows.neighbour[rows.start[row] + rows.entryCount[row]++] = column;
+      rows.entrySum[row] += entries[at];
+    }
+  }
+  return { columns, rows, entries };
+}
+
+/** Gives a first scale to the rows that have a fixed one, or terms in variables that are not being scaled. */
+function tieToOthers(
+  { matrix }: Model,
+  { columns, rows }: Graph,
   scales: Float64Array,
   fixedScaleOf: (constraint: number) => number,
-): Column[] {
-  const isOpen = new Set(slots);
-  const rows = new Map<number, Row>();
-  const readRow = (constraint: number): Row => {
+): void {
+  const { start, end, index, value } = matrix.rows;
+  let isOpen: Set<number> | undefined;
+  rows.slots.forEach((constraint, row) => {
     const fixed = fixedScaleOf(constraint);
-    const bound = Math.log2(boundSize(constraints, constraint));
-    const scale = fixed > 0 ? Math.log2(fixed) : Number.NaN;
-    const row = {
-      scale,
-      isFixed: fixed > 0,
-      bound,
-      columns: [],
-      othersSum: 0,
-      othersCount: 0,
-      sum: 0,
-      isReached: false,
-    };
-    const { start, end, index, value } = matrix.rows;
-    for (let at = start[constraint]; at < end[constraint] && !row.isFixed; at++) {
-      if (isOpen.has(index[at])) continue;
-      row.othersSum += Math.log2(Math.abs(value[at]) * scales[index[at]]);
-      row.othersCount++;
+    const others = matrix.rows.length(constraint) - rows.entryCount[row];
+    if (fixed > 0) {
+      rows.scale[row] = Math.log2(fixed);
+      rows.isFixed[row] = 1;
+    } else if (others > 0) {
+      isOpen ??= new Set(columns.slots);
+      let sum = 0;
+      for (let at = start[constraint]; at < end[constraint]; at++)
+        if (!isOpen.has(index[at])) sum += Math.log2(Math.abs(value[at]) * scales[index[at]]);
+      rows.scale[row] = -sum / others;
+      rows.entrySum[row] += sum;
+      rows.entryCount[row] += others;
     }
-    rows.set(constraint, row);
-    return row;
-  };
-  const { start, end, index, value } = matrix.columns;
-  return slots.map((slot) => {
-    const bound = Math.log2(boundSize(variables, slot));
-    const column: Column = { slot, scale: Number.NaN, bound, rows: [], entries: [], isReached: false };
-    for (let at = start[slot]; at < end[slot]; at++) {
-      const row = rows.get(index[at]) ?? readRow(index[at]);
-      row.columns.push(column);
-      column.rows.push(row);
-      column.entries.push(Math.log2(Math.abs(value[at])));
-    }
-    return column;
   });
 }
 
-function* componentsOf(all: Column[]): Generator<Component> {
-  for (const first of all) {
-    if (first.isReached) continue;
-    first.isReached = true;
+function* componentsOf({ columns, rows }: Graph): Generator<Component> {
+  for (let first = 0; first < columns.slots.length; first++) {
+    if (columns.isReached[first]) continue;
+    columns.isReached[first] = 1;
     const component: Component = { columns: [first], rows: [] };
-    for (const { rows } of component.columns) {
-      for (const row of rows) {
-        if (row.isReached) continue;
-        row.isReached = true;
-        component.rows.push(row);
-        for (const column of row.columns) {
-          if (!column.isReached) component.columns.push(column);
-          column.isReached = true;
-        }
-      }
+    let nextRow = 0;
+    for (const column of component.columns) {
+      columns.reachFrom(column, rows, component.rows);
+      while (nextRow < component.rows.length) rows.reachFrom(component.rows[nextRow++], columns, component.columns);
     }
     yield component;
   }
 }
 
 /** Gives each variable a first scale: from its bounds, or else from its neighbours. Where there are no bounds, a cost will do. */
-function seed({ columns, rows }: Component, { variables }: Model): void {
-  for (const row of rows) {
-    if (row.isFixed) continue;
-    if (row.othersCount > 0) row.scale = -row.othersSum / row.othersCount;
-    else if (row.bound < Infinity) row.scale = USUAL_VALUE - row.bound;
-  }
+function seed(graph: Graph, component: Component, { variables }: Model): void {
+  const { columns, rows, entries } = graph;
+  for (const row of component.rows)
+    if (Number.isNaN(rows.scale[row]) && rows.bound[row] < Infinity) rows.scale[row] = USUAL_VALUE - rows.bound[row];
   // A bound that stands for "practically none" must not count, so the smaller size wins.
-  for (const column of columns) {
-    const fromRows = scaleFromRows(column);
-    const own = column.bound < Infinity ? column.bound - USUAL_VALUE : Number.NaN;
-    column.scale = Number.isNaN(own) || fromRows < own ? fromRows : own;
+  for (const column of component.columns) {
+    const fromRows = scaleFromRows(graph, column);
+    const own = columns.bound[column] < Infinity ? columns.bound[column] - USUAL_VALUE : Number.NaN;
+    columns.scale[column] = Number.isNaN(own) || fromRows < own ? fromRows : own;
   }
-  const seeded = columns.filter(({ scale }) => !Number.isNaN(scale));
+  const seeded = component.columns.filter((column) => !Number.isNaN(columns.scale[column]));
   if (seeded.length === 0) {
-    const first = columns.find(({ slot }) => variables.cost[slot] !== 0) ?? columns[0];
-    first.scale = -Math.log2(Math.abs(variables.cost[first.slot]) || 1);
+    const costOf = (column: number): number => variables.cost[columns.slots[column]];
+    const first = component.columns.find(costOf) ?? component.columns[0];
+    columns.scale[first] = -Math.log2(Math.abs(costOf(first)) || 1);
     seeded.push(first);
   }
   for (const from of seeded) {
-    from.rows.forEach((row, k) => {
-      if (!Number.isNaN(row.scale)) return;
-      row.scale = -from.entries[k] - from.scale;
-      for (const column of row.columns) {
-        if (!Number.isNaN(column.scale)) continue;
-        column.scale = scaleFromRows(column);
+    for (let at = columns.start[from]; at < columns.start[from + 1]; at++) {
+      const row = columns.neighbour[at];
+      if (!Number.isNaN(rows.scale[row])) continue;
+      rows.scale[row] = -entries[at] - columns.scale[from];
+      for (let inRow = rows.start[row]; inRow < rows.start[row + 1]; inRow++) {
+        const column = rows.neighbour[inRow];
+        if (!Number.isNaN(columns.scale[column])) continue;
+        columns.scale[column] = scaleFromRows(graph, column);
         seeded.push(column);
       }
-    });
+    }
   }
 }
 
 /** The scale that centres a column's entries in the rows that have a scale, or NaN. */
-function scaleFromRows({ rows, entries }: Column): number {
+function scaleFromRows({ columns, rows, entries }: Graph, column: number): number {
   let sum = 0;
   let count = 0;
-  for (let k = 0; k < rows.length; k++) {
-    if (Number.isNaN(rows[k].scale)) continue;
-    sum += entries[k] + rows[k].scale;
+  for (let at = columns.start[column]; at < columns.start[column + 1]; at++) {
+    const scale = rows.scale[columns.neighbour[at]];
+    if (Number.isNaN(scale)) continue;
+    sum += entries[at] + scale;
     count++;
   }
   return -sum / count;
 }
 
-/** Centres the entries of each row, then of each column. Returns the most that a column's scale has moved. */
-function evenOut({ columns, rows }: Component): number {
-  if (rows.length === 0) return 0;
-  for (const row of rows) row.sum = row.othersSum;
-  for (const column of columns)
-    for (let k = 0; k < column.rows.length; k++) column.rows[k].sum += column.entries[k] + column.scale;
-  for (const row of rows) if (!row.isFixed) row.scale = -row.sum / (row.columns.length + row.othersCount);
-  let most = 0;
-  for (const column of columns) {
-    const scale = scaleFromRows(column);
-    most = Math.max(most, Math.abs(scale - column.scale));
-    column.scale = scale;
-  }
-  return most;
-}
-
 /** The size of the smaller scaled values, going by the bounds. Those of constraints are less often mere placeholders. */
-function usualValueOf({ columns, rows }: Component): number {
-  const ofRows = rows.map(({ bound, scale }) => bound + scale);
-  const ofColumns = columns.map(({ bound, scale }) => bound - scale);
-  const size = Math.min(quantile([...ofRows, ...ofColumns], 0.25), quantile(ofRows, 0.5));
+function usualValueOf({ columns, rows }: Graph, component: Component): number {
+  const ofRows = component.rows.map((row) => rows.bound[row] + rows.scale[row]);
+  const ofColumns = component.columns.map((column) => columns.bound[column] - columns.scale[column]);
+  const size = Math.min(quantile(ofRows.concat(ofColumns), 0.25), quantile(ofRows, 0.5));
   return size < Infinity ? size : USUAL_VALUE;
 }
 
 /** Among the finite values, or Infinity if there are none. */
 function quantile(values: number[], share: number): number {
-  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  const sorted = new Float64Array(values.filter(Number.isFinite)).sort();
   return sorted[Math.floor(share * (sorted.length - 1))] ?? Infinity;
 }
