@@ -124,13 +124,17 @@ void play(const ClpSimplex& solved, const std::vector<Update>& script, int setti
 int main(int argc, char** argv) {
   std::ifstream in(argc > 3 ? argv[1] : "", std::ios::binary);
   if (!in) return std::fputs("usage: player SCRIPT LIMIT_MS SETTING...\n", stderr), 2;
+  const List<int> columnStatus(in), rowStatus(in);
   std::vector<Update> script;
   while (in.peek() != EOF) script.push_back(Update{in});
 
   ClpSimplex solved;
   solved.setLogLevel(0);
   script.front().applyTo(solved);
-  solved.initialSolve();
+  solved.createStatus();
+  for (int j = 0; j < columnStatus.count(); j++) solved.setColumnStatus(j, ClpSimplex::Status(columnStatus[j]));
+  for (int i = 0; i < rowStatus.count(); i++) solved.setRowStatus(i, ClpSimplex::Status(rowStatus[i]));
+  solved.primal();
   const double limitMs = std::atof(argv[2]);
   for (int k = 3; k < argc; k++) {
     if (fork() == 0) {

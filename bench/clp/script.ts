@@ -1,9 +1,9 @@
 /**
- * A scenario by position, for `player.cpp`, so that Clp pays nothing for names. The model is the first update. Each is the
- * lists of that file's `Update` in order, and a list is its length and its numbers, all as doubles.
+ * A scenario by position, for `player.cpp`, so that Clp pays nothing for names. It is made of lists, each its length and its
+ * numbers as doubles: a first basis by column and by row, and then those of that file's `Update`, for the model and each update.
  */
 import type { Scenario } from "../../dist/bench/scenario.js";
-import type { UpdateMessage } from "../../dist/index.js";
+import { type ModelMessage, Solver, type UpdateMessage } from "../../dist/index.js";
 import { type Line, Lines, setBounds } from "../support/positions.js";
 
 const finite = (bound: number): number => Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, bound));
@@ -63,10 +63,24 @@ class ScriptWriter {
   }
 }
 
+/** Clp's `Status` for each letter of a solver's state. Any other is superbasic. */
+const CLP_STATUS: Record<string, number> = { b: 1, u: 2, l: 3 };
+const SUPERBASIC = 4;
+
+/** The first solve is not timed, and on a large grid Clp's own would take longer than all that is. */
+function firstBasis(model: ModelMessage): number[][] {
+  const solver = new Solver(model);
+  solver.solve();
+  const { variables, constraints } = solver.getState();
+  solver.dispose();
+  return [variables, constraints].map(({ places }) => Array.from(places, (letter) => CLP_STATUS[letter] ?? SUPERBASIC));
+}
+
 export function scriptOf({ model, updates }: Scenario): Buffer {
   const writer = new ScriptWriter();
   const first = { sense: model.sense, offset: model.offset, add: model };
-  const lists = [first, ...(updates as UpdateMessage[])].flatMap((update) => writer.listsOf(update));
+  const changes = [first, ...(updates as UpdateMessage[])].flatMap((update) => writer.listsOf(update));
+  const lists = [...firstBasis(model), ...changes];
   const numbers = new Float64Array(lists.reduce((sum, list) => sum + 1 + list.length, 0));
   let at = 0;
   for (const list of lists) {

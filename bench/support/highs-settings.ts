@@ -1,6 +1,6 @@
 import type { Scenario } from "../../dist/bench/scenario.js";
 import type { UpdateMessage } from "../../dist/index.js";
-import { type HighsSetting, HotHighs } from "./highs.js";
+import { type HighsBasis, type HighsSetting, HotHighs } from "./highs.js";
 
 /** The options that move HiGHS's hot starts, in every combination. */
 const SETTINGS: HighsSetting[] = [2, 0].flatMap((simplex_scale_strategy) =>
@@ -13,13 +13,19 @@ const SETTINGS: HighsSetting[] = [2, 0].flatMap((simplex_scale_strategy) =>
   ),
 );
 
+/** Where a first solve takes longer, the trials share its basis. Timed passes never do, as a basis comes without pricing weights. */
+const SLOW_FIRST_SOLVE_MS = 300;
+
 /**
  * Every setting plays as many updates as the first gets through in `trialMs`. They come back fastest first.
  * After `mostMs`, only the first few are still tried.
  */
 export function rankSettings({ model, updates }: Scenario, trialMs: number, mostMs = Infinity): HighsSetting[] {
+  let basis: HighsBasis | undefined;
   const play = (setting: HighsSetting, count: number, limitMs: number) => {
-    const solver = new HotHighs(model, setting);
+    const opened = performance.now();
+    const solver = new HotHighs(model, setting, basis);
+    if (performance.now() - opened > SLOW_FIRST_SOLVE_MS) basis ??= solver.basis;
     const began = performance.now();
     let done = 0;
     while (done < count && performance.now() - began < limitMs) solver.answer(updates[done++] as UpdateMessage);

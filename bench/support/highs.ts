@@ -7,6 +7,7 @@ import { type Line, Lines, setBounds } from "./positions.js";
 export type HighsSetting = Record<string, number | string>;
 
 const highs = await loadHighs();
+export type HighsBasis = ReturnType<ReturnType<typeof highs.createModel>["getBasis"]>;
 const { modelStatus, objectiveSense, variableType } = highs.constants;
 const SENSES = { min: objectiveSense.minimize, max: objectiveSense.maximize };
 const STATUSES: Record<number, string> = {
@@ -27,9 +28,15 @@ export class HotHighs implements Contender {
   startsFromLast = false;
   private readonly whole = new Map<Line, number | undefined>();
 
-  constructor({ sense, offset, variables, constraints }: ModelMessage, setting: HighsSetting = {}) {
+  constructor({ sense, offset, variables, constraints }: ModelMessage, setting: HighsSetting = {}, basis?: HighsBasis) {
     this.model.options.set({ output_flag: false, presolve: "off", solver: "simplex", ...setting });
-    this.first = this.answer({ sense, offset, add: { variables, constraints } });
+    this.apply({ sense, offset, add: { variables, constraints } });
+    if (basis) this.model.setBasis(basis);
+    this.first = this.answer({});
+  }
+
+  get basis(): HighsBasis {
+    return this.model.getBasis();
   }
 
   get variableNames(): Iterable<string> {
@@ -41,17 +48,9 @@ export class HotHighs implements Contender {
     return this.columns.byName.get(name)?.index ?? -1;
   }
 
-  answer({ remove, add, variables, constraints, sense, offset }: UpdateMessage): Answer {
+  answer(update: UpdateMessage): Answer {
     const { raw } = this;
-    if (remove?.constraints?.length) raw.deleteRows({ kind: "set", indices: this.rows.remove(remove.constraints) });
-    if (remove?.variables?.length) raw.deleteCols({ kind: "set", indices: this.columns.remove(remove.variables) });
-    if (add?.variables) this.addColumns(add.variables);
-    if (add?.constraints) this.addRows(add.constraints);
-    if (variables) this.changeColumns(variables);
-    if (constraints) this.changeRows(constraints);
-    if (sense) raw.changeObjectiveSense(SENSES[sense]);
-    if (offset !== undefined) raw.changeObjectiveOffset(offset);
-    if (this.startsFromLast) this.giveStart();
+    this.apply(update);
     raw.run();
     const status = STATUSES[raw.getModelStatus()] ?? "unknown";
     if (status !== "optimal") return { status };
@@ -77,6 +76,19 @@ export class HotHighs implements Contender {
     this.raw.changeColIntegrality(line.index, isWhole ? variableType.integer : variableType.continuous);
     if (isWhole) this.whole.set(line, undefined);
     else this.whole.delete(line);
+  }
+
+  private apply({ remove, add, variables, constraints, sense, offset }: UpdateMessage): void {
+    const { raw } = this;
+    if (remove?.constraints?.length) raw.deleteRows({ kind: "set", indices: this.rows.remove(remove.constraints) });
+    if (remove?.variables?.length) raw.deleteCols({ kind: "set", indices: this.columns.remove(remove.variables) });
+    if (add?.variables) this.addColumns(add.variables);
+    if (add?.constraints) this.addRows(add.constraints);
+    if (variables) this.changeColumns(variables);
+    if (constraints) this.changeRows(constraints);
+    if (sense) raw.changeObjectiveSense(SENSES[sense]);
+    if (offset !== undefined) raw.changeObjectiveOffset(offset);
+    if (this.startsFromLast) this.giveStart();
   }
 
   private addColumns(specs: Record<string, VariableSpec>): void {
