@@ -54,6 +54,16 @@ test("a long solve shows how far it has come, and then its gap", async () => {
   await says(/: 1,200 steps, 40 nodes, best 20, bound 21, gap 5%$/);
 });
 
+test("it tells where the time goes, and the value of each tie-break", async () => {
+  const tieBreaks = [{ maximize: { spare: 1 } }, { minimize: { y: 0.5 } }];
+  const { url } = await serve({ default: { ...PLANT, variables: { ...PLANT.variables, spare: {} }, tieBreaks } });
+  const { page } = await open(url);
+  await eventually(() => page.locator(".doing").textContent()).toMatch(/\. Tie-breaks: no best; 2.5$/);
+  await page.locator(".stages").waitFor();
+  const shares = (await page.locator(".stages .reading").allTextContents()).map((text) => Number.parseInt(text, 10));
+  expect(Math.abs(shares.reduce((sum, share) => sum + share) - 100)).toBeLessThanOrEqual(shares.length / 2);
+});
+
 test("a badly scaled model gets one line that names its extremes, until it is mended", async () => {
   const constraints = { ...PLANT.constraints, dust: { terms: { x: 1e-9, y: 1e6 }, min: 0 } };
   const { url, feed } = await serve({ default: { ...PLANT, constraints } });
