@@ -34,6 +34,8 @@ import {
 const SEARCH_DEPTH = 4;
 /** The weakest pivot allowed counts as this many times its fill more. It gave the least fill on grids, and no more on Netlib. */
 const WEAKNESS_WEIGHT: f64 = 3;
+/** In a nucleus of fewer rows, the longer search for large pivots costs more than it saves. */
+const LARGE_NUCLEUS = 1000;
 /** A difference this small a share of its terms is zero. */
 const CANCELLED: f64 = 1e-14;
 
@@ -41,6 +43,7 @@ export let openRows = 0;
 export let openColumns = 0;
 
 let threshold: f64 = 0;
+let weaknessWeight: f64 = 0;
 let nextRow = changetype<Ints>(0);
 let previousRow = changetype<Ints>(0);
 let nextColumn = changetype<Ints>(0);
@@ -69,6 +72,7 @@ export function startMarkowitz(share: f64): void {
   openRows = openColumns = 0;
   for (let row = 0; row < rowCount; row++) openRows += i32(rowLength[row] > 0);
   for (let column = 0; column < columnCount; column++) openColumns += i32(columnLength[column] > 0);
+  weaknessWeight = openRows < LARGE_NUCLEUS ? 0 : WEAKNESS_WEIGHT;
   emptyBuckets(nextRow, previousRow, rowCount, max(openRows, openColumns));
   emptyBuckets(nextColumn, previousColumn, columnCount, max(openRows, openColumns));
   for (let row = 0; row < rowCount; row++) {
@@ -83,7 +87,7 @@ export function startMarkowitz(share: f64): void {
  * is the more stable, and in a network's matrix it is on the diagonal, which keeps the pattern symmetric and the fill low.
  */
 function meritOf(fill: f64, weakness: f64): f64 {
-  return fill * (1 + WEAKNESS_WEIGHT * weakness);
+  return fill * (1 + weaknessWeight * weakness);
 }
 
 /** False if no entry will do. */
