@@ -3,8 +3,8 @@ import type { Heap } from "../heap.js";
 import { KernelRecord } from "../record.js";
 import type { PackedVector, SparseVector } from "../sparse-vector.js";
 
-/** Finding the etas that a nonzero feeds costs about as much as applying this many of their entries. */
-const MARKING_COST = 12;
+/** Finding the etas that a vector feeds pays where it has this many times fewer nonzeros than rows, and than they have entries. */
+const MARKING_COST = 40;
 
 /**
  * The row operations of the Forrest–Tomlin updates: each adds a combination of other entries to one entry. Their entries are

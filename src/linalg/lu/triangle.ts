@@ -10,7 +10,7 @@ const WORDS_A_SKIP = 8;
  * What a sparse solve pays for an `entry` and for a `pivot`, where a dense one pays 1 for each. The `newest` solve has this
  * share in the mean, which has a `decay` with each dense solve, so that a sparse one is tried again.
  */
-const SWEEP_COST = { entry: 5, pivot: 8, newest: 0.3, decay: 0.985 };
+const SWEEP_COST = { entry: 5, pivot: 3, newest: 0.3, decay: 0.985 };
 
 /**
  * A matrix with a unit diagonal that is triangular once its pivots are put in order. Pivot p owns row p and column p.

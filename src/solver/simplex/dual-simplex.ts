@@ -10,7 +10,7 @@ import { SHORT_RANGE, SUPERBASIC, type Vertex } from "./vertex.js";
 const MOST_DEGENERATE_STEPS = 10;
 const PERTURBATION = 5e-7;
 /** For this many steps, weights may be estimated where that is far cheaper. On a longer walk their errors can double the steps. */
-const SHORT_WALK = 50;
+const SHORT_WALK = 200;
 const SMALLEST_WEIGHT = 1e-4;
 /** How often in a row the leaving column is chosen again because its weight turned out far too low. */
 const MOST_REPRICINGS = 4;

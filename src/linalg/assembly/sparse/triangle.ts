@@ -1,7 +1,7 @@
 // Building a unit triangle, and substituting through it.
 import { Floats, floatsFrom, Ints, intsFrom } from "../support/lanes";
 import { Eliminated, Triangle, Vector } from "../support/records";
-import { negligible } from "./entries";
+import { add, negligible, storeUnlessNoise } from "./entries";
 
 export function loadTriangle(triangle: Triangle, from: Eliminated, size: i32, first: i32, firstRank: i32): void {
   sortByColumn(triangle, from, size, first);
@@ -108,14 +108,20 @@ export function sweep(triangle: Triangle, transposed: bool, direction: i32, vect
   let lowest = i32.MAX_VALUE;
   let highest = -1;
   let waiting = 0;
+  // Only pivots with entries have to wait for their turn. Most have none, and are just listed.
+  let found = 0;
   for (let k = 0; k < count; k++) {
-    const rank = rankOf[listed[k]];
+    const pivot = listed[k];
+    listed[found] = pivot;
+    found += i32(x[pivot] !== 0);
+    if (firstEntry[pivot] < 0) continue;
+    const rank = rankOf[pivot];
     waiting += (~pending[rank >> 5] >>> rank) & 1;
     pending[rank >> 5] |= 1 << rank;
     lowest = min(lowest, rank);
     highest = max(highest, rank);
   }
-  let found = 0;
+  const noise = negligible;
   let visits = 0;
   let word = (direction > 0 ? lowest : highest) >> 5;
   for (; waiting > 0; waiting--) {
@@ -125,24 +131,27 @@ export function sweep(triangle: Triangle, transposed: bool, direction: i32, vect
     pending[word] = bits ^ (1 << place);
     const pivot = pivotAt[(word << 5) + place];
     const solved = x[pivot];
-    if (abs(solved) <= negligible) {
-      x[pivot] = 0;
-      continue;
-    }
-    listed[found++] = pivot;
+    if (abs(solved) <= noise) continue;
     for (let at = firstEntry[pivot]; at >= 0; at = nextEntry[at]) {
       visits++;
       if (value[at] === 0) continue;
       const other = target[at];
       const rank = rankOf[other];
       const before = pending[rank >> 5];
-      x[other] -= solved * value[at];
-      waiting += (~before >>> rank) & 1;
-      pending[rank >> 5] = before | (1 << rank);
+      const hasEntries = ~firstEntry[other] >>> 31;
+      found = inline.always(add(x, listed, found, other, -solved * value[at]));
+      waiting += (~before >>> rank) & hasEntries;
+      pending[rank >> 5] = before | (hasEntries << rank);
     }
   }
   triangle.visits[0] = visits;
-  return found;
+  let kept = 0;
+  for (let k = 0; k < found; k++) {
+    const pivot = listed[k];
+    listed[kept] = pivot;
+    kept += inline.always(storeUnlessNoise(x, pivot, x[pivot], 1));
+  }
+  return kept;
 }
 
 function substitute(target: Ints, source: Ints, value: Floats, at: i32, x: Floats): void {

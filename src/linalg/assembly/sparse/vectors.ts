@@ -1,5 +1,5 @@
 // Loops over one vector.
-import { Floats, floatsFrom, Ints, pairAt, setPair, sumOfLanes } from "../support/lanes";
+import { Floats, floatsFrom, gather, Ints, pairAt, setPair, sumOfLanes } from "../support/lanes";
 import { IndexSet, Vector } from "../support/records";
 import { listFour, negligible, storeUnlessNoise } from "./entries";
 
@@ -106,9 +106,13 @@ export function renumber(source: Vector, fromCount: i32, place: Ints, set: Index
 export function squaredNorm(vector: Vector, count: i32): f64 {
   const x = vector.value;
   const listed = vector.index;
-  let sum: f64 = 0;
-  for (let k = 0; k < count; k++) sum += x[listed[k]] * x[listed[k]];
-  return sum;
+  let sums = f64x2.splat(0);
+  let k = 0;
+  for (; k + 2 <= count; k += 2) {
+    const two = gather(x, listed[k], listed[k + 1]);
+    sums = f64x2.add(sums, f64x2.mul(two, two));
+  }
+  return sumOfLanes(sums) + (k < count ? x[listed[k]] * x[listed[k]] : 0);
 }
 
 export function denseDot(a: Floats, b: Floats, count: i32): f64 {
