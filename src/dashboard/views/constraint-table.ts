@@ -1,6 +1,7 @@
 import type { NameSet } from "../../model/messages.js";
 import type { Kind } from "../../model/model-data.js";
 import { inNaturalOrder } from "../../model/natural-order.js";
+import type { Answer } from "../data/answer.js";
 import type { Session } from "../data/session.js";
 import { valueIn } from "../data/vector.js";
 import { find, setText } from "./dom.js";
@@ -11,6 +12,16 @@ import { LiveRows, matching, showName, showTick } from "./live-rows.js";
 /** Less of its room than this, and a constraint is on its bound. */
 const NO_ROOM = 1e-6;
 
+interface Ranking {
+  /** What it was made of. The page is drawn far more often than a large model's answers come. */
+  answer: Answer | undefined;
+  all: readonly string[];
+  /** Those that bind come first. */
+  names: string[];
+  binding: number;
+  highestPrice: number;
+}
+
 /**
  * The constraints that are missed, then those that bind, highest price first, and then the others, nearest to a bound first.
  * An infeasible model shows its conflict.
@@ -19,7 +30,7 @@ export class ConstraintTable {
   private readonly prices: LiveRows;
   private readonly conflict: LiveRows;
   private readonly search: HTMLInputElement;
-  private highestPrice = 0;
+  private ranking: Ranking | undefined;
 
   constructor(
     private readonly root: HTMLElement,
@@ -68,36 +79,42 @@ export class ConstraintTable {
     );
   }
 
-  private showPrices(missed: string[]): void {
+  private rank(): Ranking {
     const { answer, activities } = this.session;
-    const plotted = this.session.plotted.constraints;
     const all = this.session.namesOf("constraints");
+    if (this.ranking?.all === all && this.ranking.answer === answer) return this.ranking;
     const active = new Set(answer?.result.active?.constraints);
     // Prices and room that differ only by rounding must not swap places.
     const rows = all.map((name) => ({
       name,
       price: Math.fround(Math.abs(answer?.entry("constraints", name) ?? 0)),
-      room: Math.round((activities.get(name)?.room ?? 1) / NO_ROOM),
+      room: active.has(name) ? 0 : Math.round((activities.get(name)?.room ?? 1) / NO_ROOM),
     }));
     rows.sort((a, b) => b.price - a.price || a.room - b.room);
-    this.highestPrice = rows[0]?.price ?? 0;
+    const binding = rows.filter(({ price, room }) => price !== 0 || room === 0).length;
+    return { answer, all, names: rows.map(({ name }) => name), binding, highestPrice: rows[0]?.price ?? 0 };
+  }
+
+  private showPrices(missed: string[]): void {
+    const plotted = this.session.plotted.constraints;
+    this.ranking = this.rank();
+    const { answer, all, names, binding } = this.ranking;
     if (this.search.value) {
       const found = matching(all, this.search);
       this.setTitle("Constraints", formatNumber(found.length));
       this.prices.show(found, "No constraint has such a name.");
       return;
     }
-    const binding = rows
-      .filter(({ name, price, room }) => price !== 0 || room === 0 || active.has(name))
-      .map(({ name }) => name);
     // Those that the user has ticked stay at hand, to be unticked.
     const ticked = plotted.selection.automatic ? [] : plotted.slots.flatMap((key) => (key ? plotted.nameOf(key) : []));
     // One series must not fill the table, so in a plan the first period of each comes before the rest.
     const firsts = Array.from(this.session.plan?.constraints.series.keys() ?? [], (key) => plotted.nameOf(key));
-    const names = new Set([...missed, ...ticked, ...firsts, ...binding, ...rows.map(({ name }) => name)]);
-    const count = `${formatNumber(binding.length)} of ${formatNumber(all.length)} bind`;
+    const leading = new Set([...missed, ...ticked, ...firsts]);
+    const count = answer?.result.x
+      ? `${formatNumber(binding)} of ${formatNumber(all.length)} bind`
+      : formatNumber(all.length);
     this.setTitle("Constraints", count + (missed.length > 0 ? `; ${formatNumber(missed.length)} missed` : ""));
-    this.prices.show([...names], "No constraints to show.");
+    this.prices.show([...leading, ...names.filter((name) => !leading.has(name))], "No constraints to show.");
   }
 
   private setTitle(title: string, count: string): void {
@@ -117,7 +134,7 @@ export class ConstraintTable {
     setText(find(row, ".range"), formatInterval(answer?.range("constraints", name)));
     setText(find(row, ".value"), formatNumber(price));
     const bar = find(row, ".bar");
-    bar.style.scale = `${Math.min(1, Math.abs(price ?? 0) / (this.highestPrice || 1))} 1`;
+    bar.style.scale = `${Math.min(1, Math.abs(price ?? 0) / (this.ranking?.highestPrice || 1))} 1`;
     bar.classList.toggle("negative", (price ?? 0) < 0);
   }
 

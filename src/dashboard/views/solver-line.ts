@@ -34,7 +34,7 @@ function describeProgress(solve: Solve): string {
   else if (progress) parts.push(`objective ${formatNumber(progress.objective, 6)}`);
   if (progress?.violated) parts.push(`${formatCount(progress.violated, "bound")} still missed`);
   if (bound !== undefined) parts.push(`bound ${formatNumber(bound, 6)}`, ...gapOf(solve.latest));
-  return `Solving update ${formatNumber(seq)} for ${formatAge(Math.max(1, now() - solve.arrivedAt))}: ${parts.join(", ")}`;
+  return listAfter(`Solving update ${formatNumber(seq)} for ${formatAge(Math.max(1, now() - solve.arrivedAt))}`, parts);
 }
 
 function describeAnswer(result: ArrayResult, work: Work): string {
@@ -50,12 +50,16 @@ function describeAnswer(result: ArrayResult, work: Work): string {
   const took = work.isPartial
     ? `${formatDuration(result.latencyMs)} after it arrived`
     : `in ${formatDuration(work.solveMs)}`;
-  return `Solved ${took}${parts.length > 0 ? ": " : ""}${parts.join(", ")}${ties}`;
+  return listAfter(`Solved ${took}`, parts) + ties;
+}
+
+function listAfter(lead: string, parts: string[]): string {
+  return parts.length > 0 ? `${lead}: ${parts.join(", ")}` : lead;
 }
 
 function countsOf({ steps, nodes, isPartial }: Work): string[] {
   const counts = [formatCount(steps, "step"), ...(nodes === undefined ? [] : [formatCount(nodes, "node")])];
-  return isPartial ? counts.map((count) => `at least ${count}`) : counts;
+  return isPartial ? counts.flatMap((count) => (count.startsWith("0 ") ? [] : `at least ${count}`)) : counts;
 }
 
 /** As the model's `gap` counts it: against the size of the objective, so there is none at 0. */
