@@ -1,11 +1,13 @@
 /** Updates that come within this long of the first are one burst. A stream loses its optima for no longer, at its start. */
 export const BURST_MS = 60;
+/** A burst is paid for by this many times its length in idleness. With 1, updates at random times lost a third of their optima. */
+const IDLE_FACTOR = 2;
 
 /**
  * Says when a waiting update may overtake the solve that is under way. `seq` never goes back, so a late answer for that
  * update costs the subscribers the optimum of the one before. That is worth it for a burst, whose last optimum soon
  * follows. In a stream it would cost them every optimum. So an update may overtake only early in a busy period, and only
- * if the solver has since been idle for as long as the last such burst took, which a steady stream seldom allows.
+ * if the solver has since been idle for longer than the last such burst took, which a steady stream seldom allows.
  */
 export class BurstAllowance {
   private busySince: number | undefined = undefined;
@@ -31,7 +33,7 @@ export class BurstAllowance {
   claim(arrivedAt: number, now: number): boolean {
     if (this.busySince === undefined) return true;
     if (!this.isBurstAllowed || arrivedAt - this.busySince > BURST_MS) return false;
-    this.owedMs = now - this.busySince;
+    this.owedMs = IDLE_FACTOR * (now - this.busySince);
     return true;
   }
 }

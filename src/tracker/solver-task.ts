@@ -123,9 +123,10 @@ export class SolverTask implements Task {
   }
 
   protected get isBusy(): boolean {
-    return (
-      this.round.phase !== "settled" || this.question !== undefined || (this.isStateWanted && this.solver !== undefined)
-    );
+    const { round, question } = this;
+    // A question may be ahead of the edits that it is about. Their arrival wakes the task.
+    const mayAnswer = question !== undefined && question.seq <= round.stamp.seq;
+    return round.phase !== "settled" || mayAnswer || (this.isStateWanted && this.solver !== undefined);
   }
 
   /** Brings the model up to date. False if the slice ends first. */

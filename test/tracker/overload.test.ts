@@ -145,6 +145,20 @@ test("edits that pile up behind a long solve give way to a copy of the model, an
 });
 
 describe("what-ifs", () => {
+  test("wait for a copy of the model that is on its way, and keep no thread busy meanwhile", async () => {
+    const rig = new Rig();
+    const feed = rig.open();
+    await rig.run(5);
+    feed.update({ id: "x".repeat(100_000), add: { variables: { z: { cost: 1 } } } });
+    const answer = feed.tracked.whatIf(JSON.stringify(cost(9)), { fields: ["x"] });
+    const [task] = rig.host.tasks.values();
+    for (const order of rig.orders.splice(0)) rig.host.receive(order);
+    task.work(1);
+    expect([rig.reports.at(-1).kind, task.hasWork]).toEqual(["overrun", false]);
+    await rig.run(5);
+    expect((await answer).solution).toMatchObject({ seq: 1, objective: 12 });
+  });
+
   async function slowFeed() {
     const rig = new Rig();
     const script = {};
