@@ -94,6 +94,46 @@ function blend(seed, length) {
   return [model, ...Array.from({ length: length - 1 }, update)];
 }
 
+/** Random edits in which each cost and each penalty has a size of its own, from about 1e-8 to 1e6. */
+function mixedPrices(seed, length) {
+  const random = new Random(seed);
+  const messages = edits({ ...SMALL, soft: 0.4 }, seed, length);
+  for (const { variables = {}, constraints = {} } of messages.flatMap((message) => [message, message.add ?? {}])) {
+    for (const spec of Object.values(variables)) if (spec.cost) spec.cost *= 2 ** random.pick([-27, -27, -10, 0, 20]);
+    for (const spec of Object.values(constraints)) if (spec.penalty) spec.penalty *= 2 ** random.pick([-27, 0, 20, 20]);
+  }
+  return messages;
+}
+
+/** Sites that open for a price, and then ship up to a limit that may be far more than is ever needed. */
+function depots(seed, length) {
+  const random = new Random(seed);
+  const variables = {};
+  const constraints = {};
+  const demand = () => ({ min: random.integer(0, 9) * 1024, penalty: random.pick([null, 1e4, 1e6]) });
+  const link = (site, town) => ({
+    terms: { [`ship_${site}_${town}`]: 1, [`open_${site}`]: -(2 ** random.pick([13, 13, 20, 30])) },
+    max: 0,
+  });
+  for (const site of [0, 1]) {
+    variables[`open_${site}`] = { cost: random.integer(1, 9) * 1e4, max: 1 };
+    for (const town of [0, 1]) {
+      variables[`ship_${site}_${town}`] = { cost: random.integer(1, 9) / 1024 };
+      constraints[`link_${site}_${town}`] = link(site, town);
+      constraints[`need_${town}`] = { terms: { [`ship_0_${town}`]: 1, [`ship_1_${town}`]: 1 }, ...demand() };
+    }
+  }
+  const update = () => {
+    const [site, town] = [random.integer(0, 1), random.integer(0, 1)];
+    return random.pick([
+      { constraints: { [`need_${town}`]: demand() } },
+      { constraints: { [`link_${site}_${town}`]: link(site, town) } },
+      { variables: { [`open_${site}`]: { max: random.pick([0, 1, 1]) } } },
+    ]);
+  };
+  return [{ sense: "min", variables, constraints }, ...Array.from({ length: length - 1 }, update)];
+}
+
 /** Every message as a whole model. */
 function asModels([model, ...updates]) {
   const plain = new PlainModel(model);
@@ -115,6 +155,8 @@ export const FAMILIES = {
   "random edits": (seed, length) => edits(seed % 2 ? SHAPES.tiny : SMALL, seed, length),
   "soft constraints": (seed, length) => edits({ ...SMALL, soft: 0.4 }, seed, length),
   "large penalties": (seed, length) => edits({ ...SMALL, soft: 0.5 }, seed, length).map(inWatts),
+  "mixed prices": mixedPrices,
+  "big links": depots,
   "rolling dispatch": dispatch,
   "tiny limits": blend,
   "later models": (seed, length) => asModels(seed % 2 ? dispatch(seed, length) : edits(SMALL, seed, length)),

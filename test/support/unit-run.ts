@@ -51,7 +51,10 @@ export class UnitRun {
         solver.update(converted);
       }
       try {
-        const solution = solver.solve({ fields: ["ranges"] });
+        // Ranges make the solver more careful, and a pause changes its way, so most solves have neither.
+        const way = (seed + seq) % 4;
+        if (way === 1) checkLateAnswer(this.versions[seq], seen, solver.solve({ maxSteps: 1 }));
+        const solution = solver.solve(way === 0 ? { fields: ["ranges"] } : {});
         checkAnswer(this.versions[seq], seen, solution);
         if (solution.ranges) checkRanges(this.versions[seq], solution, unitOf, new Random(seq));
         checkSteps(seen, solution, options);
@@ -82,6 +85,17 @@ function checkAnswer(version, seen, { status, objective, bound, imprecise, confl
     imprecise || Math.abs(objective - bound) <= slackOf(objective),
     `the bound ${bound} is far from ${objective}`,
   );
+}
+
+function checkLateAnswer(version, seen, solution) {
+  const { status, objective, bound, x } = solution;
+  if (status !== "feasible" && status !== "searching") return checkAnswer(version, seen, solution);
+  const worse = seen.sense === "max" ? -1 : 1;
+  const truth = version.answer();
+  const optimum = { infeasible: worse * Infinity, unbounded: -worse * Infinity }[truth] ?? truth;
+  const slack = typeof truth === "number" ? slackOf(truth) + (x ? roundingAt(seen, x) : 0) : 0;
+  assert.ok(!(worse * (bound - optimum) > slack), `the late bound ${bound} cuts off ${truth}`);
+  assert.ok(!(worse * (optimum - objective) > slack), `the late objective ${objective} beats ${truth}`);
 }
 
 /** What the last digits of a point's values can be worth. */

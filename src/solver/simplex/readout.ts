@@ -4,6 +4,8 @@ import type { Vertex } from "./vertex.js";
 
 /** A value this close to its bound, in scaled units, is reported on it. */
 const SNAP = 1e-13;
+/** A multiplier below this share of the tolerance is what rounding has left of a zero. */
+const NOISE = 1e-5;
 
 /** `point` is on the heap. */
 export function readPoint({ lp, x, kernel }: Vertex, point: Float64Array): void {
@@ -15,8 +17,8 @@ export function readPoint({ lp, x, kernel }: Vertex, point: Float64Array): void 
  * The change of the user's objective per unit of each constraint's bound, where it is not zero. Within the tolerance a
  * multiplier may have the wrong sign for its face; the proof does better without it.
  */
-export function readDuals({ lp, at, kernel }: Vertex, duals: PackedVector): void {
-  duals.count = kernel.readDuals(lp.at, at, lp.rowCount, 1 / lp.costScale, duals.at);
+export function readDuals({ lp, at, kernel, tolerances }: Vertex, duals: PackedVector): void {
+  duals.count = kernel.readDuals(lp.at, at, lp.rowCount, 1 / lp.costScale, NOISE * tolerances.dual, duals.at);
 }
 
 /** By constraint slot: what rounding has taken from each dual, going by the last refinement. */

@@ -260,9 +260,10 @@ export class Simplex {
 
   /** After a recovery. A model that needed care once may need it again, but anything tighter is too near the noise to keep. */
   relax(): void {
-    if (this.vertex.tolerances === USUAL) return;
-    this.setTolerances(TIGHT);
-    this.followSlopes(SMALL_SLOPE);
+    const { tolerances, lp } = this.vertex;
+    if (tolerances === USUAL) return;
+    this.setTolerances(tolerances.primal === USUAL.primal && tolerances.pivot === USUAL.pivot ? USUAL : TIGHT);
+    if (lp.hasSunkenCosts) this.followSlopes(SMALL_SLOPE);
   }
 
   private followSlopes(share: number): void {

@@ -83,5 +83,5 @@ export interface StepKernel {
   /** point = x in the user's units, for `slots` slots. A value within `snap` of a bound is put on it. */
   readPoint(lp: At, x: At, slots: number, snap: number, point: At): void;
   /** Packs the multipliers by constraint slot, without those that have the wrong sign for their face. */
-  readDuals(lp: At, vertex: At, rows: number, unit: number, duals: At): number;
+  readDuals(lp: At, vertex: At, rows: number, unit: number, noise: number, duals: At): number;
 }

@@ -88,6 +88,11 @@ export class WorkingModel {
     return this.largestCost > WIDE_COSTS * this.smallestCost;
   }
 
+  /** Whether the largest costs have kept the scale so low that the others are near the tolerance. */
+  get hasSunkenCosts(): boolean {
+    return this.hasWideCosts && this.largestCost > LARGEST_COST / 16;
+  }
+
   holds(constraint: Slot): boolean {
     return this.rowOf[constraint] >= 0;
   }

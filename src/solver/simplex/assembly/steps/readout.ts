@@ -27,7 +27,7 @@ export function readPoint(lp: WorkingModel, x: Floats, count: i32, snap: f64, po
   }
 }
 
-export function readDuals(lp: WorkingModel, vertex: Vertex, rows: i32, unit: f64, duals: Vector): i32 {
+export function readDuals(lp: WorkingModel, vertex: Vertex, rows: i32, unit: f64, noise: f64, duals: Vector): i32 {
   const slack = lp.slack;
   const constraintAt = lp.constraintAt;
   const rowScale = lp.rowScale;
@@ -40,7 +40,7 @@ export function readDuals(lp: WorkingModel, vertex: Vertex, rows: i32, unit: f64
   for (let row = 0; row < rows; row++) {
     const column = slack[row];
     const multiplier = cost[column] - reduced[column];
-    if (multiplier === 0 || side[column] === SUPERBASIC || f64(side[column]) * multiplier > 0 || constraintAt[row] < 0)
+    if (abs(multiplier) <= noise || side[column] === SUPERBASIC || f64(side[column]) * multiplier > 0 || constraintAt[row] < 0)
       continue;
     index[count] = constraintAt[row];
     value[count++] = multiplier * rowScale[row] * unit;
