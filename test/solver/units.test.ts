@@ -5,6 +5,7 @@ import { generate } from "../../src/scenarios/index.js";
 import { Solver } from "../../src/solver.js";
 import { corpus, hasCorpus } from "../support/corpus.js";
 import { assertSameAnswer } from "../support/oracle.js";
+import { PlainModel } from "../support/plain-model.js";
 import { FAMILIES } from "../support/unit-families.js";
 import { UnitRun } from "../support/unit-run.js";
 import { inOtherUnits } from "../support/units.js";
@@ -81,6 +82,21 @@ test("a gain of 1e-17 a unit is a gain", () => {
     constraints: { unrelated: { terms: { gold: 1 }, max: 2 } },
   };
   expect(solutionsOf([model])[0].status).toBe("unbounded");
+});
+
+test("a ray is found along a soft constraint whose coefficients are 1e12", () => {
+  const free = (cost) => ({ cost, min: null });
+  const model = {
+    sense: "min",
+    variables: { a: free(-0.3), b: free(1e-4), c: free(0.07) },
+    constraints: {
+      soft: { terms: { a: 7e12, b: -3e9, c: -3e12 }, max: 2e10, penalty: 1e6 },
+      hard: { terms: { a: 3e12, b: 3e9, c: -7e12 }, max: 2e10 },
+    },
+  };
+  const [solution] = solutionsOf([model]);
+  expect(solution.status).toBe("unbounded");
+  new PlainModel(model).check(solution);
 });
 
 test("an optimum that doubles cannot hold to 1e-6 says so, and its bound is true", () => {

@@ -1,7 +1,7 @@
 import { resized } from "../../linalg/arrays.js";
 import type { Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
-import { boundsHold, penaltiesAt, rowHolds } from "../proof/point-check.js";
+import { boundsHold, penaltiesAt, rowHoldsInAnyUnit } from "../proof/point-check.js";
 import type { Solution } from "../solution.js";
 import { isCredible, LATE } from "./late-point.js";
 
@@ -61,7 +61,7 @@ export class LastPoint {
       const max = variables.max[slot];
       if (min > max) return undefined;
       const isWhole = variables.integer[slot] !== 0;
-      if (boundsHold(model, slot, point[slot], LATE.tolerance) && (!isWhole || Number.isInteger(point[slot]))) continue;
+      if (boundsHold(model, slot, point[slot], 0) && (!isWhole || Number.isInteger(point[slot]))) continue;
       if (!isWhole) point[slot] = Math.min(max, Math.max(min, point[slot]));
       else if (Math.ceil(min) > max) return undefined;
       else point[slot] = Math.min(Math.floor(max), Math.max(Math.ceil(min), Math.round(point[slot])));
@@ -69,7 +69,7 @@ export class LastPoint {
     }
     for (let row = 0; row < constraints.slotCount; row++) {
       const changed = checkAll || (row < rowChangedAt.length && rowChangedAt[row] > seq);
-      if (changed && !rowHolds(model, row, point, LATE.tolerance)) return undefined;
+      if (changed && !rowHoldsInAnyUnit(model, row, point, LATE.tolerance)) return undefined;
     }
     const largest = point.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     return isCredible(model, point, largest) ? point : undefined;

@@ -6,7 +6,7 @@ import type { NameSet } from "../../model/messages.js";
 import type { Model } from "../../model/model.js";
 import { isTallAndDense } from "../../model/shape.js";
 import { Clearances } from "./clearances.js";
-import { boundsHold, missOf, type Penalties, penaltiesAt, rowHolds } from "./point-check.js";
+import { boundsHold, missOf, type Penalties, penaltiesAt, rowHolds, rowHoldsInAnyUnit } from "./point-check.js";
 import type { ProofKernel } from "./proof-kernel.js";
 import type { ProofTolerances } from "./tolerances.js";
 
@@ -56,7 +56,7 @@ export class Feasibility {
   }
 
   /** With `exactBounds`, a point that is just beyond some variable's bound is first moved onto it. NaN never holds. */
-  holds(point: Float64Array, { tolerance, exactBounds }: ProofTolerances): boolean {
+  holds(point: Float64Array, { tolerance, exactBounds, isUnitFree }: ProofTolerances): boolean {
     const { model, columns, rows, activity } = this;
     const { variables, constraints } = model;
     for (let k = this.kernel.listOutside(variables.at, point.byteOffset, 0, columns.byteOffset) - 1; k >= 0; k--) {
@@ -64,11 +64,13 @@ export class Feasibility {
       if (!boundsHold(model, j, point[j], tolerance)) return false;
       if (exactBounds) point[j] = Math.max(variables.min[j], Math.min(variables.max[j], point[j]));
     }
-    this.listRows(point, model.softCount > 0 ? 0 : tolerance);
+    const alwaysAllowed = isUnitFree ? 0 : tolerance;
+    const meets = isUnitFree ? rowHoldsInAnyUnit : rowHolds;
+    this.listRows(point, model.softCount > 0 ? 0 : alwaysAllowed);
     const { min, max } = constraints;
     for (let k = 0; k < this.rowCount; k++) {
       const row = rows[k];
-      if (missOf(activity[row], min[row], max[row], tolerance) !== 0 && !rowHolds(model, row, point, tolerance))
+      if (missOf(activity[row], min[row], max[row], alwaysAllowed) !== 0 && !meets(model, row, point, tolerance))
         return false;
     }
     return true;

@@ -6,6 +6,9 @@ import type { Slot } from "../../model/indices.js";
 import type { Model } from "../../model/model.js";
 import { LEAST_PENALTY, LEAST_VIOLATION, PROMISED, ROUNDING } from "./tolerances.js";
 
+/** What rounding can leave of a value that should be zero. */
+const LEAST_VALUE = 1e-12;
+
 /** Whether a value is within a variable's bounds, to a tolerance relative to the value's size. */
 export function boundsHold({ variables }: Model, slot: number, value: number, tolerance = PROMISED.tolerance): boolean {
   const { min, max } = variables;
@@ -25,6 +28,23 @@ export function missOf(value: number, min: number, max: number, allowed: number)
   const below = min - value;
   if (above <= allowed && below <= allowed) return 0;
   return above >= below ? above : -below;
+}
+
+/** The same in any unit. Terms that are only noise are allowed what a value of `LEAST_VALUE` would add. */
+export function rowHoldsInAnyUnit(model: Model, row: number, point: Float64Array, tolerance: number): boolean {
+  const { start, end, index, value } = model.matrix.rows;
+  const { min, max, cost: penalty } = model.constraints;
+  let sum = 0;
+  let largestTerm = 0;
+  let largestEntry = 0;
+  for (let at = start[row], stop = end[row]; at < stop; at++) {
+    const term = value[at] * point[index[at]];
+    sum += term;
+    if (Math.abs(term) > largestTerm) largestTerm = Math.abs(term);
+    if (Math.abs(value[at]) > largestEntry) largestEntry = Math.abs(value[at]);
+  }
+  const allowed = Math.max(tolerance * largestTerm, LEAST_VALUE * Math.min(1, largestEntry));
+  return min[row] <= max[row] && (penalty[row] > 0 || missOf(sum, min[row], max[row], allowed) === 0);
 }
 
 /** `missOf` for a constraint, with a tolerance relative to its largest term. */

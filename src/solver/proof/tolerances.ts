@@ -8,6 +8,8 @@ export interface ProofTolerances {
   readonly slope: number;
   /** Whether the point is first moved within the variables' bounds. A large coefficient magnifies even a small excess. */
   readonly exactBounds: boolean;
+  /** Whether a term below 1 counts as it is, and not as 1. The simplex sees to that by its scales, but other points have none. */
+  readonly isUnitFree: boolean;
 }
 
 /** Every answer is first checked against these, which hold certificates to the level of rounding. */
@@ -16,6 +18,7 @@ export const STRICT: ProofTolerances = {
   residual: 4e-15,
   slope: 4e-15,
   exactBounds: true,
+  isUnitFree: false,
 };
 
 /** The promised 1e-6, less a margin for a checker that sums in another order. It applies when recovery has not helped. */
@@ -24,6 +27,7 @@ export const PROMISED: ProofTolerances = {
   residual: 1e-12,
   slope: 1e-12,
   exactBounds: false,
+  isUnitFree: false,
 };
 
 /** The error to be expected of a sum, as a share of its terms. */

@@ -40,7 +40,12 @@ export function readDuals(lp: WorkingModel, vertex: Vertex, rows: i32, unit: f64
   for (let row = 0; row < rows; row++) {
     const column = slack[row];
     const multiplier = cost[column] - reduced[column];
-    if (abs(multiplier) <= noise || side[column] === SUPERBASIC || f64(side[column]) * multiplier > 0 || constraintAt[row] < 0)
+    if (
+      abs(multiplier) <= noise ||
+      side[column] === SUPERBASIC ||
+      f64(side[column]) * multiplier > 0 ||
+      constraintAt[row] < 0
+    )
       continue;
     index[count] = constraintAt[row];
     value[count++] = multiplier * rowScale[row] * unit;
