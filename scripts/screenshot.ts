@@ -8,7 +8,7 @@ import { spawnServer } from "../test/support/serve.js";
 async function previewChange(page: Page): Promise<void> {
   await page.getByRole("button", { name: "Pause" }).click();
   await page.getByRole("button", { name: "Play" }).waitFor();
-  await page.locator(".variables tbody .name").first().click();
+  await page.getByRole("button", { name: /^buy_/ }).first().click();
   await page.locator(".editor input:focus").waitFor();
   await page.keyboard.type("0.5\n");
   await page.locator(".preview:not(.outdated)").waitFor();

@@ -20,6 +20,17 @@ test("the work on a seq is summed over its results, and a repeated final one cou
   expect(effort.solve.isPartial).toBe(true);
 });
 
+test("one slow result does not outweigh the others in the stages' shares", () => {
+  const effort = new Effort();
+  for (const ms of [
+    { steps: 3, proof: 1 },
+    { steps: 0, proof: 0 },
+    { steps: 250, proof: 750 },
+  ])
+    effort.sample({ ms });
+  expect(Object.fromEntries(effort.shares)).toEqual({ steps: 0.5, proof: 0.5 });
+});
+
 test("the objective's line keeps the late answers of the seq that is shown, with their bounds", () => {
   const history = new ResultHistory();
   const final = { seq: 1, status: "optimal", objective: 7, bound: 7, nodes: 9 };

@@ -15,13 +15,13 @@ export interface Solve {
 }
 
 /** Enough to steady the shares, and few enough to follow a change within seconds. */
-const STATS_KEPT = 100;
+const SAMPLES_KEPT = 100;
 
 /** What the solver is doing, and where its time has gone lately. */
 export class Effort {
   /** Of the newest `seq`. */
   solve: Solve | undefined;
-  private readonly stats: Stats[] = [];
+  private readonly samples: [Stage, share: number][][] = [];
 
   /** Takes every result. */
   count(latest: ResultSummary & { latencyMs: number }, time: number, budgetMs = Infinity): void {
@@ -46,14 +46,18 @@ export class Effort {
   }
 
   sample(stats: Stats | undefined): void {
-    if (stats && this.stats.push(stats) > STATS_KEPT) this.stats.shift();
+    const times = Object.entries(stats?.ms ?? {}) as [Stage, number][];
+    const total = times.reduce((sum, [, ms]) => sum + ms, 0);
+    if (total > 0) this.samples.push(times.map(([stage, ms]) => [stage, ms / total]));
+    if (this.samples.length > SAMPLES_KEPT) this.samples.shift();
   }
 
-  /** Each stage's share of the time, over the last samples. */
+  /** Each stage's mean share. Results count alike, or one that the machine held up would outweigh all the others. */
   get shares(): [Stage, number][] {
-    const stages = Object.keys(this.stats[0]?.ms ?? {}) as Stage[];
-    const sums = stages.map((stage) => this.stats.reduce((sum, { ms }) => sum + ms[stage], 0));
-    const total = sums.reduce((sum, ms) => sum + ms, 0);
-    return total > 0 ? stages.map((stage, k) => [stage, sums[k] / total]) : [];
+    const { samples } = this;
+    return (samples[0] ?? []).map(([stage], k) => [
+      stage,
+      samples.reduce((sum, each) => sum + each[k][1], 0) / samples.length,
+    ]);
   }
 }

@@ -41,7 +41,9 @@ function describeAnswer(result: ArrayResult, work: Work): string {
   const { stats, tieBreaks, recoveries, imprecise } = result;
   const parts = work.isPartial ? [] : countsOf(work);
   if (work.nodes !== undefined) parts.push(...gapOf(result));
-  if (stats?.factorizations) parts.push(formatCount(stats.factorizations, "factorization"));
+  // After late results, the last one's count is only a part.
+  if (stats?.factorizations && !work.isPartial && work.steps === result.steps)
+    parts.push(formatCount(stats.factorizations, "factorization"));
   if (stats?.carriedHorizon) parts.push("moved on with the horizon");
   if (recoveries) parts.push(`proved at try ${recoveries + 1}`);
   if (imprecise) parts.push(`rounding leaves the bound at ${formatNumber(result.bound, 9)}`);
