@@ -64,18 +64,18 @@ export class PrimalSimplex {
       this.vertex.reduced[entering] = 0;
       return "again";
     }
-    return this.advance(entering, way, this.degenerateSteps > MOST_DEGENERATE_STEPS);
+    this.vertex.basis.solveColumn(entering);
+    if (this.degenerateSteps > MOST_DEGENERATE_STEPS) this.perturbBounds(way);
+    return this.advance(entering, way);
   }
 
-  /** Moves a nonbasic column `way` until it, or a basic one, meets a bound. */
-  advance(entering: number, way: number, perturbs: boolean): Step {
+  /** Moves the last solved column `way` until it, or a basic one, meets a bound. */
+  advance(entering: number, way: number): Step {
     const { vertex } = this;
     const { basis, x } = vertex;
     this.entering = entering;
     this.way = way;
 
-    basis.solveColumn(entering);
-    if (perturbs) this.perturbBounds();
     const position = this.ratioTest();
     if (this.farFaces?.admitFirstHit(entering, way, this.length)) return "again";
     if (this.length === Infinity) return "unbounded";
@@ -162,8 +162,8 @@ export class PrimalSimplex {
   }
 
   /** Gives the faces through a degenerate corner a little room, each a different amount. */
-  private perturbBounds(): void {
-    const { vertex, way } = this;
+  private perturbBounds(way: number): void {
+    const { vertex } = this;
     const { x, min, max, basis } = vertex;
     const { index, value, count } = basis.column;
     const tolerance = vertex.tolerances.primal;

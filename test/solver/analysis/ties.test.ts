@@ -134,3 +134,11 @@ test.each([1e9, 1e12, 1e15])("beside a penalty of %d, a small difference in cost
   solver.update({ variables: { b: { cost: 1 } } });
   expect(solver.solve().value("b")).toBe(4);
 });
+
+test("a point that is on all of its targets takes no step", () => {
+  const solver = new Solver(generate("matching", { cars: 40 }).next().value);
+  solver.update({ variables: Object.fromEntries(solver.variableNames.map((name) => [name, { cost: 1 }])) });
+  const { x } = solver.solve();
+  solver.update({ tieBreaks: [{ near: Object.fromEntries(solver.variableNames.map((name, k) => [name, x[k]])) }] });
+  expect(solver.solve()).toMatchObject({ steps: 0, x, tieBreaks: [0] });
+});

@@ -1,4 +1,4 @@
-import { NO_FLOATS, NO_INTS, resized } from "../../../linalg/arrays.js";
+import { NO_FLOATS, NO_INTS } from "../../../linalg/arrays.js";
 import type { SparseVector } from "../../../linalg/sparse-vector.js";
 import type { TieBreak } from "../../../model/tie-breaks.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
@@ -19,7 +19,11 @@ export class Level {
   multipliers = NO_FLOATS;
   /** By variable slot: one more than its place in the tie-break, or 0. */
   places = NO_INTS;
-  /** With `near`, by variable slot: 1 or -1 for the side of its target on which it counts as being, or 0 at first. */
+  /** A slope up to this, in scaled units, is a tie. */
+  tolerance = 0;
+  /** With `near`: the basic columns were on their targets when it was last priced. */
+  isMet = false;
+  /** With `near`, by variable slot: 1 or -1 for the side of its target on which it counts as being, or 0 for neither. */
   sides = new Int8Array(0);
 
   /** Keeps the sides, since a new list tends to be like the last. */
@@ -28,7 +32,7 @@ export class Level {
     if (this.places.length === variableScale.length) this.places.fill(0);
     else {
       this.places = new Int32Array(variableScale.length);
-      this.sides = resized(this.sides, variableScale.length);
+      this.sides = new Int8Array(variableScale.length);
     }
     const { places } = this;
     const isNear = goal === "near";
@@ -44,6 +48,11 @@ export class Level {
     this.scale = goal === "maximize" ? -scale : scale;
     this.tieBreak = tieBreak;
     this.ray = undefined;
+  }
+
+  /** -1 stands for a column that is no variable. */
+  has(slot: number): boolean {
+    return slot >= 0 && this.places[slot] > 0;
   }
 
   keepMultipliers({ index, value, count }: SparseVector): void {

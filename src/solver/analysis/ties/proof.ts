@@ -22,7 +22,7 @@ const MARGIN = { free: 0.5, level: 2 };
 /** A sum that a ray needs to be zero may be this share of its terms. */
 const RAY_RESIDUAL = 1e-9;
 /** The same for the gap, which is a sum of differences of the point's values. */
-const ROUNDING = 1e-13;
+const ROUNDING = 2e-12;
 
 /** By slot, the values that the variables, or the constraints' activities, may take among the optima. */
 class Intervals {
@@ -92,7 +92,7 @@ export class TieProof {
     allowed: number,
   ): (number | null)[] | undefined {
     const { tieBreaks } = this.model;
-    const { levels, tolerance } = steps;
+    const { levels } = steps;
     const { lp } = steps.vertex;
     const tie = (MARGIN.free * steps.objectiveTolerance) / Math.abs(lp.costScale);
     this.beginVariables(reducedCosts, lp, tie);
@@ -103,9 +103,7 @@ export class TieProof {
       if (level?.tieBreak !== tieBreak) return undefined;
       const value = level.ray ? null : valueAt(tieBreak, point);
       const size = Math.max(Math.abs(value ?? 0), 1 / Math.abs(level.scale));
-      if (
-        !(level.ray ? this.gainsForEver(tieBreak, level.ray) : this.gap(level, point, lp, tolerance) <= allowed * size)
-      )
+      if (!(level.ray ? this.gainsForEver(tieBreak, level.ray) : this.gap(level, point, lp) <= allowed * size))
         return undefined;
       values.push(value);
     }
@@ -149,11 +147,11 @@ export class TieProof {
   }
 
   /** How much better the tie-break can be on the face, which then shrinks to its optima. */
-  private gap(level: Level, point: Float64Array, lp: WorkingModel, tolerance: number): number {
+  private gap(level: Level, point: Float64Array, lp: WorkingModel): number {
     const { variables, constraints, multipliers, free } = this;
     const { rows, columns } = this.model.matrix;
     const { goal, values } = level.tieBreak;
-    const { places } = level;
+    const { places, tolerance } = level;
     const unit = 1 / Math.abs(level.scale);
     let gap = 0;
     for (let k = 0; k < level.count; k++) {

@@ -3,9 +3,6 @@
  * reduced cost is zero can move at no loss. Primal steps along such edges serve the first tie-break; those that are level for
  * that too serve the second, and so on. The vertex stays optimal for the objective, so the next update starts from the
  * chosen point, and the steps can be left at any time.
- *
- * `near` is piecewise linear. A target acts as a bound for the step that meets it, and a column that rests there may leave
- * either way (Fourer, "A simplex algorithm for piecewise-linear programming", 1985).
  */
 import { NO_INTS } from "../../../linalg/arrays.js";
 import { SparseVector } from "../../../linalg/sparse-vector.js";
@@ -15,12 +12,15 @@ import type { Step } from "../../simplex/step.js";
 import { scatter } from "../../simplex/tolerances.js";
 import { AT_MAX, AT_MIN, IMMOBILE, type Vertex } from "../../simplex/vertex.js";
 import { Level } from "./level.js";
+import { Targets } from "./targets.js";
 
 /** A recovery may ask the simplex for slopes below this, but they are too near rounding to tell a tie by, unless the costs are too. */
 const FINEST_TIE = 1e-11;
 const SHARE_OF_SMALLEST_COST = 1e-6;
+/** Rounding leaves an error of about this share of the multipliers in a slope. */
+const MULTIPLIER_NOISE = 1e-12;
 /** Steps in a row without moving after which edges are chosen at random, which ends any cycle. */
-const MOST_DEGENERATE_STEPS = 50;
+const MOST_DEGENERATE_STEPS = 100;
 /** Entries of a ray below this share of its largest are rounding noise. */
 const RAY_NOISE = 1e-11;
 
@@ -34,22 +34,19 @@ export class TieSteps {
   private edges = NO_INTS;
   private edgeCount = 0;
   private readonly multipliers: SparseVector;
-  /** Triples of a column, the side of its target that it is on, and the bound that the target stands in for. */
-  private readonly narrowed: number[] = [];
+  /** That of the edge that `siftEdges` chose. */
+  private slope = 0;
+  private readonly targets: Targets;
 
   constructor(
     readonly vertex: Vertex,
-    private readonly primal: { advance(entering: number, way: number, perturbs: boolean): Step },
+    private readonly primal: { advance(entering: number, way: number): Step },
   ) {
     this.multipliers = new SparseVector(vertex.lp.heap);
+    this.targets = new Targets(vertex);
   }
 
-  /** A slope up to this, in scaled units, is a tie. */
-  get tolerance(): number {
-    return Math.max(this.vertex.tolerances.dual, FINEST_TIE);
-  }
-
-  /** The same for the objective, where a huge penalty may have scaled the other costs down to nearly nothing. */
+  /** A reduced cost up to this, in scaled units, is a tie. A huge penalty may have scaled the other costs down to nearly nothing. */
   get objectiveTolerance(): number {
     const { tolerances, lp } = this.vertex;
     return Math.max(tolerances.dual, Math.min(FINEST_TIE, SHARE_OF_SMALLEST_COST * lp.smallestCost));
@@ -111,41 +108,33 @@ export class TieSteps {
   /** Solves for the multipliers that go with the slopes of the basic columns. */
   private price(level: Level): void {
     const { multipliers } = this;
-    const { lp, basis } = this.vertex;
+    const { lp, basis, tolerances } = this.vertex;
     const { head } = basis;
     multipliers.clear();
+    level.isMet = level.tieBreak.goal === "near" && this.targets.areMet(level);
     for (let position = 0, end = lp.rowCount; position < end; position++) {
       const slope = this.slopeOf(level, head[position], 0);
       if (slope !== 0) multipliers.add(position, slope);
     }
     if (multipliers.count > 0) basis.factors.solveTransposed(multipliers);
+    const noise = MULTIPLIER_NOISE * Math.sqrt(multipliers.squaredNorm());
+    level.tolerance = Math.max(tolerances.dual, FINEST_TIE, noise);
   }
 
   /** The tie-break's own slope in a column, as that moves `way`, or with 0 on the side where it is. */
   private slopeOf(level: Level, column: number, way: number): number {
     const { variableAt, variableScale } = this.vertex.lp;
     const slot = variableAt[column];
-    if (slot < 0 || level.places[slot] === 0) return 0;
+    if (!level.has(slot)) return 0;
     const { goal, values } = level.tieBreak;
-    const value = values[level.places[slot] - 1];
-    const factor = goal === "near" ? this.sideOf(level, column, value / variableScale[slot], way) : value;
+    const factor = goal === "near" ? this.targets.sideOf(level, column, way) : values[level.places[slot] - 1];
     return factor * level.scale * variableScale[slot];
-  }
-
-  /** On its target, a column counts as being on the side that it moves to, or else on the one that it came from. */
-  private sideOf({ sides }: Level, column: number, target: number, way: number): number {
-    const { lp, x, min, max, tolerances } = this.vertex;
-    const slot = lp.variableAt[column];
-    if (target <= min[column]) sides[slot] = 1;
-    else if (target >= max[column]) sides[slot] = -1;
-    else if (Math.abs(x[column] - target) > tolerances.primal) sides[slot] = x[column] > target ? 1 : -1;
-    else sides[slot] = way || sides[slot] || 1;
-    return sides[slot];
   }
 
   /** Keeps the edges that are level. With `mayStep`, it returns the best of those that gain, if there is one. */
   private siftEdges(level: Level, mayStep: boolean): number | undefined {
-    const { edges, tolerance, degenerateSteps } = this;
+    const { edges, degenerateSteps } = this;
+    const { tolerance } = level;
     const { lp, weight } = this.vertex;
     const { columns } = lp.matrix;
     const multipliers = this.multipliers.value;
@@ -164,6 +153,7 @@ export class TieSteps {
         if (score < bestScore) continue;
         bestScore = score;
         best = edge;
+        this.slope = slope;
       }
     }
     this.edgeCount = kept;
@@ -171,16 +161,16 @@ export class TieSteps {
   }
 
   private follow(edge: number, rank: number): Step {
-    const { vertex, primal, levels } = this;
+    const { vertex, primal, levels, targets } = this;
     const entering = edge < 0 ? ~edge : edge;
     const way = edge < 0 ? -1 : 1;
     const from = vertex.x[entering];
     this.reached = rank;
+    vertex.basis.solveColumn(entering);
     for (let k = 0; k <= rank; k++)
-      if (levels[k].tieBreak.goal === "near") this.narrowToTargets(levels[k], entering, way);
-    // Perturbing the bounds would move the targets.
-    const step = primal.advance(entering, way, false);
-    this.restoreBounds();
+      if (levels[k].tieBreak.goal === "near") targets.limitEdge(levels[k], entering, way, k === rank ? this.slope : 0);
+    const step = primal.advance(entering, way);
+    targets.release();
     if (step === "unbounded") {
       const ray = new Float64Array(vertex.lp.model.variables.slotCount);
       readEdge(vertex, entering, way, RAY_NOISE, ray);
@@ -188,37 +178,7 @@ export class TieSteps {
       return "again";
     }
     if (step !== "moved") return step;
-    this.degenerateSteps =
-      Math.abs(vertex.x[entering] - from) > vertex.tolerances.primal ? 0 : this.degenerateSteps + 1;
+    this.degenerateSteps = targets.isAt(entering, from) ? this.degenerateSteps + 1 : 0;
     return step;
-  }
-
-  /** Keeps each column that can move in this step on its side of its target. */
-  private narrowToTargets(level: Level, entering: number, way: number): void {
-    const { lp, basis } = this.vertex;
-    for (let position = 0; position < lp.rowCount; position++) this.narrow(level, basis.head[position], 0);
-    this.narrow(level, entering, way);
-  }
-
-  private narrow(level: Level, column: number, way: number): void {
-    const { lp, min, max } = this.vertex;
-    const slot = lp.variableAt[column];
-    if (slot < 0 || level.places[slot] === 0) return;
-    const target = level.tieBreak.values[level.places[slot] - 1] / lp.variableScale[slot];
-    if (!(min[column] < target && target < max[column])) return;
-    const side = this.sideOf(level, column, target, way);
-    const bounds = side > 0 ? min : max;
-    this.narrowed.push(column, side, bounds[column]);
-    bounds[column] = target;
-  }
-
-  private restoreBounds(): void {
-    const { vertex, narrowed } = this;
-    for (let at = narrowed.length - 3; at >= 0; at -= 3) {
-      const column = narrowed[at];
-      (narrowed[at + 1] > 0 ? vertex.min : vertex.max)[column] = narrowed[at + 2];
-      if (vertex.basis.position[column] < 0) vertex.rest(column, vertex.x[column]);
-    }
-    narrowed.length = 0;
   }
 }
