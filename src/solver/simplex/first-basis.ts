@@ -1,11 +1,12 @@
 /** The first basis of a model, or of a block that is added to it. */
+import { eachInSlices } from "../../linalg/slices.js";
 import type { Changes } from "../../model/changes.js";
 import { KINDS } from "../../model/model-data.js";
 import type { Structure } from "./structure.js";
 import { SHORT_RANGE, SUPERBASIC, type Vertex } from "./vertex.js";
 
 /** Gives an empty vertex the model's variables and, with `holdAll`, its constraints, and picks a corner to start from. */
-export function setUp(vertex: Vertex, structure: Structure, holdAll: boolean): void {
+export function* setUp(vertex: Vertex, structure: Structure, holdAll: boolean): Generator<void, void> {
   const { lp } = vertex;
   const { variables, constraints, matrix } = lp.model;
   const rows = holdAll ? constraints.count : 3 * variables.count;
@@ -14,10 +15,11 @@ export function setUp(vertex: Vertex, structure: Structure, holdAll: boolean): v
   lp.matrix.rows.expect(entries);
   lp.matrix.columns.expect(entries);
   vertex.fit();
-  for (let k = 0; k < variables.count; k++) structure.addVariable(variables.order[k]);
-  if (holdAll) structure.addAllConstraints();
+  yield* eachInSlices(variables.count, (k) => structure.addVariable(variables.order[k]));
+  if (holdAll) yield* structure.addAllConstraints();
   takeBetterBounds(vertex);
   tradeFreeForFixed(vertex, lp.columnCount, (column) => column);
+  lp.hasOddNumbers = false;
 }
 
 /** For the names that the changes have added. */

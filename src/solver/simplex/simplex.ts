@@ -1,4 +1,5 @@
 import type { Heap } from "../../linalg/heap.js";
+import { toEnd } from "../../linalg/slices.js";
 import { assert } from "../../model/assert.js";
 import type { Changes } from "../../model/changes.js";
 import type { Progress } from "../../model/messages.js";
@@ -16,6 +17,7 @@ import { setUp, setUpBlock } from "./first-basis.js";
 import type { Scaling } from "./first-scales.js";
 import { leaveHugeValues } from "./huge-values.js";
 import { PrimalSimplex } from "./primal-simplex.js";
+import { ProgressMeter } from "./progress-meter.js";
 import { Refiner } from "./refiner.js";
 import { settle } from "./refresh.js";
 import type { Step } from "./step.js";
@@ -47,6 +49,8 @@ export class Simplex {
   readonly dual: DualSimplex;
   readonly primal: PrimalSimplex;
   readonly phaseOne: DualPhaseOne;
+  /** With `inSlices`, the rest of its construction. */
+  readonly settingUp: Generator<void, void>;
   /** The point was feasible when last looked at, so the steps are primal ones. */
   attached = false;
   /** The steps since the last change, once they have reached an optimum. */
@@ -57,6 +61,7 @@ export class Simplex {
   refiner: Refiner | undefined = undefined;
 
   private steps = 0;
+  private readonly progressMeter = new ProgressMeter();
   private readonly cycleWatch = new CycleWatch();
   private readonly structure: Structure;
   private readonly farFaces: FarFaces | undefined;
@@ -73,6 +78,7 @@ export class Simplex {
     heap: Heap,
     image: LocalImage | undefined,
     scaling: Scaling = "usual",
+    inSlices = false,
   ) {
     const lp = new WorkingModel(model, heap, scaling);
     this.vertex = new Vertex(lp);
@@ -83,8 +89,8 @@ export class Simplex {
     this.primal = new PrimalSimplex(this.vertex, this.farFaces);
     this.phaseOne = new DualPhaseOne(this.vertex);
     this.setTolerances(USUAL);
-    setUp(this.vertex, this.structure, !image);
-    lp.hasOddNumbers = false;
+    this.settingUp = setUp(this.vertex, this.structure, !image);
+    if (!inSlices) toEnd(this.settingUp);
   }
 
   /** Goes on with a factorization that was paused. False if the budget ends first. */
@@ -172,14 +178,7 @@ export class Simplex {
 
   /** Where the steps stand, once their point means something. */
   progress(): Progress | undefined {
-    if (this.isCold || this.phaseOne.isOn) return undefined;
-    const { vertex } = this;
-    const { lp, x, primalInfeasible, tolerances } = vertex;
-    const objective = lp.inUsersUnits(lp.heap.sparse.denseDot(lp.cost.byteOffset, x.byteOffset, lp.columnCount));
-    let violated = 0;
-    for (let k = 0; !this.attached && k < primalInfeasible.count; k++)
-      if (vertex.excess(primalInfeasible.members[k]) > tolerances.primal) violated++;
-    return Number.isFinite(objective) ? { objective, violated } : undefined;
+    return this.isCold || this.phaseOne.isOn ? undefined : this.progressMeter.read(this.vertex, this.steps);
   }
 
   /**
@@ -291,6 +290,7 @@ export class Simplex {
     this.dual.choice.forget();
     this.phaseOne.end();
     this.cycleWatch.reset();
+    this.progressMeter.reset();
   }
 
   private nextStep(toOptimum: boolean, visit?: () => void): Step {

@@ -1,3 +1,4 @@
+import { eachInSlices } from "../../linalg/slices.js";
 import { PackedVector } from "../../linalg/sparse-vector.js";
 import { assert } from "../../model/assert.js";
 import type { Column, Row, Slot } from "../../model/indices.js";
@@ -47,10 +48,10 @@ export class Structure {
     if (!basis.factors.addRow(row, basicEntries) || basis.factors.isFull) vertex.invalidate("added-rows");
   }
 
-  addAllConstraints(): void {
+  *addAllConstraints(): Generator<void, void> {
     const { lp } = this.vertex;
-    lp.addAllConstraints();
-    for (let row = 0; row < lp.rowCount; row++) this.takeRow(row);
+    yield* lp.addAllConstraints();
+    yield* eachInSlices(lp.rowCount, (row) => this.takeRow(row));
   }
 
   /** Gives a row the elastic columns that its constraint's penalty calls for, or takes them away. */

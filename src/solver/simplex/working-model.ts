@@ -1,7 +1,7 @@
 import { NO_FLOATS, NO_INTS, roomFor } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
-import { toEnd } from "../../linalg/slices.js";
+import { eachInSlices } from "../../linalg/slices.js";
 import type { At } from "../../linalg/sparse-kernel.js";
 import { SparseMatrix } from "../../linalg/sparse-matrix.js";
 import type { Column, Indices, Row, Slot } from "../../model/indices.js";
@@ -165,13 +165,15 @@ export class WorkingModel {
   }
 
   /** Rows for all constraints, when there are none yet. Copying the matrix whole is several times as fast as row by row. */
-  addAllConstraints(): void {
+  *addAllConstraints(): Generator<void, void> {
     const { matrix, model } = this;
     const { order, count, slotCount } = model.constraints;
     const scale = new Float64Array(slotCount);
-    for (let k = 0; k < count; k++) scale[order[k]] = this.rowScale[this.openRow(order[k])];
+    yield* eachInSlices(count, (k) => {
+      scale[order[k]] = this.rowScale[this.openRow(order[k])];
+    });
     const rows = { lineOf: this.rowOf, scale, spare: 1 };
-    toEnd(matrix.copy(model.matrix, rows, { lineOf: this.columnOf, scale: this.variableScale, spare: 0 }));
+    yield* matrix.copy(model.matrix, rows, { lineOf: this.columnOf, scale: this.variableScale, spare: 0 });
     for (let row = 0; row < count; row++) {
       matrix.columns.reserve(this.slack[row], 1);
       matrix.insert(row, this.slack[row], 1);

@@ -90,7 +90,7 @@ export class PresolvedStart {
     yield* reduced.copy();
     const { size } = problem;
     yield* presolve(problem);
-    if (problem.size <= (1 - LEAST_GAIN) * size) reduced.setUpSimplex(this.heap);
+    if (problem.size <= (1 - LEAST_GAIN) * size) yield* reduced.setUpSimplex(this.heap);
   }
 }
 

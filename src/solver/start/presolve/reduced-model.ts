@@ -31,6 +31,7 @@ export class ReducedModel {
       else columns.add(column, lp.min[column], lp.max[column]);
     }
     for (const lines of [matrix.rows, matrix.columns]) lines.expect(lp.matrix.entryCount);
+    problem.saved.reserve(lp.matrix.entryCount);
     yield* matrix.copy(lp.matrix, { ...same, lineOf: same.lineOf.subarray(0, rows.count) }, same);
     for (let column = 0; column < columns.count; column++) {
       if (columns.isLive[column]) problem.countColumn(column, 1);
@@ -40,7 +41,7 @@ export class ReducedModel {
   }
 
   /** For what is left of the problem. */
-  setUpSimplex(heap: Heap): void {
+  *setUpSimplex(heap: Heap): Generator<void, void> {
     const { model, problem } = this;
     const { rows, columns } = problem;
     model.offset = problem.offset;
@@ -56,7 +57,11 @@ export class ReducedModel {
         if (lines === columns) catalog.setCost(slot, problem.cost[slot]);
       }
     }
-    this.simplex = new Simplex(model, heap, undefined, "balanced");
+    yield;
+    const simplex = new Simplex(model, heap, undefined, "balanced", true);
+    yield;
+    yield* simplex.settingUp;
+    this.simplex = simplex;
   }
 
   /** Puts the original simplex on the basis that this one stands on, with its multipliers for a late answer's bound. */

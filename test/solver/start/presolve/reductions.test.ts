@@ -52,7 +52,7 @@ describe.each([
       const reduced = new ReducedModel(original);
       toEnd(reduced.copy());
       reduce(reduced.problem);
-      reduced.setUpSimplex(model.storage.branch());
+      toEnd(reduced.setUpSimplex(model.storage.branch()));
       const expected = walk(direct);
       const inReduced = walk(reduced.simplex);
       reduced.carryBack();
