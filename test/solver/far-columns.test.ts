@@ -1,6 +1,7 @@
 import "../support/checked-kernels.js";
-import { expect, test } from "vitest";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Random } from "../../src/scenarios/random.js";
+import { SiftingPolicy } from "../../src/solver/simplex/sifting-policy.js";
 import { Solver } from "../../src/solver.js";
 import { EditRun } from "../support/edit-run.js";
 import { answerOf, assertSameAnswer } from "../support/oracle.js";
@@ -37,6 +38,32 @@ function warm(seed) {
   expect(farCount(solver)).toBeGreaterThan(SIDE ** 2 / 2);
   return { solver, next };
 }
+
+// Models that are quick to test are too narrow for the image to pay.
+beforeEach(() => {
+  vi.spyOn(SiftingPolicy.prototype, "note").mockImplementation(function () {
+    this.isOpen = true;
+  });
+});
+afterEach(() => vi.restoreAllMocks());
+
+test("the image opens where pricing is most of the work, grows with its misses, and closes where it saves nothing", () => {
+  vi.restoreAllMocks();
+  const policy = new SiftingPolicy();
+  const repeat = (updates, total, pricing, afterMiss = 0) => {
+    for (let k = 0; k < updates; k++) policy.note({ total, pricing, afterMiss }, 10);
+    return policy.isOpen;
+  };
+  expect(repeat(3, 100, 40)).toBe(false);
+  let updates = 1;
+  while (!repeat(1, 1000, 900)) expect(++updates).toBeLessThan(5);
+  const { nearShare } = policy;
+  expect(repeat(5, 50, 10, 30)).toBe(true);
+  expect(policy.nearShare).toBeGreaterThan(nearShare);
+  expect(repeat(100, 50, 40)).toBe(true);
+  expect(policy.nearShare).toBeLessThan(nearShare);
+  for (updates = 1; repeat(1, 2000, 40); ) expect(++updates).toBeLessThan(20);
+});
 
 const fresh = (solver, options) => new Solver(solver.toModel()).solve(options);
 const allAt = (min) => Object.fromEntries(places.map((to) => [`to${to}`, { min }]));

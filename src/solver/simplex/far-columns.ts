@@ -183,7 +183,7 @@ export class FarColumns {
 
     for (let position = 0; position < lp.rowCount; position++) usedAt[basis.head[position]] = updates;
     const outer = HYSTERESIS * Math.max(radius, tolerances.dual);
-    const recent = Math.max(LEAST_RECENT, lp.columnCount / (2 * lp.rowCount));
+    const recent = Math.max(LEAST_RECENT, lp.columnCount / (4 * lp.rowCount));
     const { members } = basis.nonbasic;
     for (let k = basis.nonbasic.count - 1; k >= 0; k--) {
       const column = members[k];

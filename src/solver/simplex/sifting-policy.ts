@@ -1,7 +1,10 @@
 import { BackOff } from "../back-off.js";
 
-/** The image opens where an update's pricing reads this many times the entries that a scan does, and is this share of its work. */
-const LEAST_PRICING = { scans: 3, share: 0.3 };
+/**
+ * The image opens where an update's pricing reads this many times the entries that a scan does, and is this share of its work.
+ * With a smaller share, the steps that misses add take all that it saves.
+ */
+const LEAST_PRICING = { scans: 3, share: 0.6 };
 /** The weight of the newest update in the running means. Single updates differ tenfold. */
 const NEWEST_SHARE = 0.1;
 /** Updates for which a new image is left to find its size. It closes whenever it then does not cut the work to `share`. */
