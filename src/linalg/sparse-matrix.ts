@@ -20,6 +20,8 @@ export class SparseMatrix {
   entryCount = 0;
   /** Grows whenever entries come or go. */
   revision = 0;
+  /** What `locate` last found. */
+  private lastPlace = -1;
 
   constructor(storage: Storage = ordinary) {
     this.rows = new SparseLines(storage);
@@ -139,12 +141,19 @@ export class SparseMatrix {
     }
   }
 
-  /** The entry's place in `rows`, or -1. It searches the shorter of the two lines. */
+  /** The entry's place in `rows`, or -1. Terms tend to come in a row's order; if not, it searches the shorter of the two lines. */
   private locate(row: number, column: number): number {
     const { rows, columns } = this;
-    if (rows.length(row) <= columns.length(column)) return rows.find(row, column);
-    const at = columns.find(column, row);
-    return at < 0 ? -1 : rows.start[row] + columns.twin[at];
+    const start = rows.start[row];
+    const end = rows.end[row];
+    const next = this.lastPlace >= start && this.lastPlace < end - 1 ? this.lastPlace + 1 : start;
+    if (next < end && rows.index[next] === column) this.lastPlace = next;
+    else if (end - start <= columns.length(column)) this.lastPlace = rows.find(row, column);
+    else {
+      const at = columns.find(column, row);
+      this.lastPlace = at < 0 ? -1 : start + columns.twin[at];
+    }
+    return this.lastPlace;
   }
 
   private clearLine(lines: SparseLines, line: number, crossing: SparseLines): void {

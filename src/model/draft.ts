@@ -1,4 +1,4 @@
-import { resized } from "../linalg/arrays.js";
+import { NO_INTS, resized, roomFor } from "../linalg/arrays.js";
 import { Triplets } from "../linalg/triplets.js";
 import type { Catalog } from "./catalog.js";
 import { InputError } from "./errors.js";
@@ -20,6 +20,7 @@ export class Draft {
     changed: new Guesses("name-before"),
     terms: new Guesses("turn"),
   };
+  private list = NO_INTS;
   private isRemoved = new Uint8Array(0);
   private readonly addedHashes: number[] = [];
   /** Of the first `indexedCount` added names. It is filled only when a guess fails. */
@@ -57,6 +58,12 @@ export class Draft {
       }
     }
     return this.lookUp(name, guesses);
+  }
+
+  /** Room for a list of slots. It is the same array for as long as that is large enough. */
+  listFor(count: number): Int32Array {
+    if (this.list.length < count) this.list = new Int32Array(roomFor(count));
+    return this.list;
   }
 
   removes(slot: number): boolean {

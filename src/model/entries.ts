@@ -1,3 +1,4 @@
+import type { Triplets } from "../linalg/triplets.js";
 import { byName, type Fields } from "./checks.js";
 
 /**
@@ -20,6 +21,11 @@ export class Entries {
   /** The next call may overwrite an object that this one gives. */
   valueAt(place: number): unknown {
     return this.values[place];
+  }
+
+  /** Notes a spec among a draft's writes, if it is known to be good and to need no look-up. Otherwise it has to be read. */
+  writeSpec(_place: number, _slot: number, _writes: Triplets): boolean {
+    return false;
   }
 
   toJSON(): Fields {

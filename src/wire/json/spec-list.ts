@@ -1,4 +1,6 @@
-import type { Fields } from "../../model/checks.js";
+import type { Triplets } from "../../linalg/triplets.js";
+import { boundOf, type Fields } from "../../model/checks.js";
+import { Attribute } from "../../model/draft.js";
 import { Entries } from "../../model/entries.js";
 import type { Kind } from "../../model/model-data.js";
 
@@ -57,6 +59,21 @@ export class SpecList extends Entries {
       terms.end = numbers[at + 4] | 0;
     }
     return spec;
+  }
+
+  /** For those with nothing but bounds and a finite cost. */
+  override writeSpec(place: number, slot: number, writes: Triplets): boolean {
+    const { numbers } = this;
+    const at = STRIDE * place;
+    const price = numbers[at];
+    const hasCost = this.kind === "variables" && Number.isFinite(price);
+    const hasTerms = numbers[at + 4] > (place > 0 ? numbers[at - 1] : 0);
+    if (this.values[place] !== undefined || hasTerms || !Number.isNaN(numbers[at + 3])) return false;
+    if (hasCost) writes.push(slot, Attribute.cost, price);
+    else if (!Number.isNaN(price)) return false;
+    if (!Number.isNaN(numbers[at + 1])) writes.push(slot, Attribute.min, boundOf(numbers[at + 1], -Infinity));
+    if (!Number.isNaN(numbers[at + 2])) writes.push(slot, Attribute.max, boundOf(numbers[at + 2], Infinity));
+    return true;
   }
 
   protected override plainValueAt(place: number): unknown {

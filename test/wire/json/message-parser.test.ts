@@ -85,6 +85,20 @@ test("every number is the double that JSON.parse makes of it", () => {
   );
 });
 
+test.each([
+  '{"variables":{"x":{"cost":2,"min":null,"max":1e20}},"constraints":{"c":{"min":-1e30,"max":3}}}',
+  '{"add":{"variables":{"y":{},"z":{"min":1,"integer":true}},"constraints":{"d":{"terms":{"y":1}},"e":{"equal":2}}}}',
+  '{"constraints":{"c":{"penalty":2,"min":1}}}',
+  '{"constraints":{"c":{"penalty":0}}}',
+  '{"variables":{"x":{"min":1,"cost":1e999}}}',
+])("%s does the same to a model whichever parser reads it", (text) => {
+  const [ours, theirs] = [parse, JSON.parse].map((read) => {
+    const model = new Model({ sense: "min", variables: { x: { max: 1 } }, constraints: { c: { min: 0 } } });
+    return [outcomeOf(() => model.apply(read(text))), model.toMessage()];
+  });
+  expect(ours).toEqual(theirs);
+});
+
 test.each(Object.keys(KINDS))("a model follows parsed %s messages exactly as it follows objects", (kind) => {
   const [first, ...updates] = generate(kind, { updates: 3 });
   const [plain, parsed] = [new Model(first), new Model(parse(JSON.stringify(first)))];
