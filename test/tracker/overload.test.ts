@@ -66,7 +66,8 @@ describe.each(["auto", "inline", "pool"])("with the placement %s", (placement) =
     const feed = rig.open({ placement, budgetMs: 5 }, { steps: 120 });
     await stream(rig, feed, { gapMs: 3, lengthMs: 300 });
     for (let burst = 0; burst < 4; burst++) {
-      await rig.run(150);
+      // Two solves to catch up, and then twice the longest burst in idleness.
+      await rig.run(2 * 30 + 2 * 70);
       const arrivals = await stream(rig, feed, { gapMs: 4, lengthMs: 18 });
       await rig.run(6);
       for (const { seq, at: arrival } of arrivals) {
