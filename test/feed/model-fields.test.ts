@@ -1,8 +1,11 @@
-import { firstValueFrom } from "rxjs";
+import { firstValueFrom, lastValueFrom } from "rxjs";
 import { expect, test } from "vitest";
 import { Model } from "../../src/model/model.js";
+import { generate } from "../../src/scenarios/index.js";
+import { Random } from "../../src/scenarios/random.js";
 import { modelFrom, snapshotOf } from "../../src/tracker/model-snapshot.js";
 import { applyNumbers, packNumbers } from "../../src/tracker/pool/number-edit.js";
+import { track } from "../../src/tracker/track.js";
 import { scratch } from "../cli/run.js";
 import { client, labour, plant, serve } from "./rig.js";
 
@@ -48,3 +51,31 @@ test.each([{}, { delta: true }, { binary: true }])("activities reach a client wi
   expect((await feed.solve({ ...plant, constraints })).activities).toEqual({ labour: 14, total: 9 });
   expect((await feed.solve(labour(6))).activities).toEqual({ labour: 6, total: 5 });
 });
+
+test.each(["inline", "pool"])(
+  "tie-breaks that leave one point give it on a feed (%s), after a restart and in a replay",
+  async (placement) => {
+    const [model, ...updates] = generate("battery", { horizon: 8, batteries: 2, updates: 4 });
+    const mirror = new Model(model);
+    const random = new Random(2);
+    const each = (value) => Object.fromEntries(mirror.variables.names.map((name) => [name, value()]));
+    const messages = updates.map((update) => {
+      mirror.apply(update);
+      const tieBreaks = [{ near: each(() => 1) }, { minimize: each(() => random.between(1, 2)) }];
+      const variables = each(() => ({ cost: 0 }));
+      for (const name in update.variables) variables[name] = { ...update.variables[name], cost: 0 };
+      return { ...update, variables, tieBreaks };
+    });
+    const options = { data: file(placement), placement, budgetMs: 0.05 };
+    const server = await serve(options);
+    const feed = client(server.feed());
+    let live = await feed.solve(model);
+    for (const message of messages) live = await feed.solve(message);
+    await server.close();
+    const restarted = await firstValueFrom(client((await serve(options)).feed(), { final: true }).results$);
+    const replayed = await lastValueFrom(track(model, messages, { placement: "inline" }));
+    const point = Object.fromEntries(Object.entries(live.x).map(([name, value]) => [name, expect.closeTo(value, 8)]));
+    const expected = { seq: 4, x: point, tieBreaks: live.tieBreaks.map((value) => expect.closeTo(value, 8)) };
+    expect([restarted, replayed]).toMatchObject([expected, expected]);
+  },
+);
