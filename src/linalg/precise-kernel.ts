@@ -6,4 +6,6 @@ export interface PreciseKernel {
   dot(start: number, a: At, b: At, count: number): number;
   /** from[line] -= line · vector, for the first `count` lines. */
   subtractProducts(lines: At, count: number, vector: At, from: At): void;
+  /** The same for the listed lines. */
+  subtractListed(lines: At, listed: At, count: number, vector: At, from: At): void;
 }

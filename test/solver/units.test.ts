@@ -4,11 +4,12 @@ import { describe, expect, test } from "vitest";
 import { generate } from "../../src/scenarios/index.js";
 import { Solver } from "../../src/solver.js";
 import { corpus, hasCorpus } from "../support/corpus.js";
+import { nearlyParallel } from "../support/delicate-models.js";
 import { assertSameAnswer } from "../support/oracle.js";
 import { PlainModel } from "../support/plain-model.js";
 import { FAMILIES } from "../support/unit-families.js";
 import { UnitRun } from "../support/unit-run.js";
-import { inOtherUnits } from "../support/units.js";
+import { inOtherUnits, inUnits } from "../support/units.js";
 
 function solutionsOf([model, ...updates]) {
   const solver = new Solver(model);
@@ -23,6 +24,7 @@ function expectTight({ status, objective, bound, imprecise }, optimum) {
   assertSameAnswer(bound, optimum);
 }
 
+const stepsOf = (solutions) => solutions.slice(1).reduce((sum, { steps }) => sum + steps, 0);
 const equal = (value) => ({ min: value, max: value });
 
 describe("with prices of 1e-8 and a penalty of 1e6", () => {
@@ -99,6 +101,16 @@ test("a ray is found along a soft constraint whose coefficients are 1e12", () =>
   new PlainModel(model).check(solution);
 });
 
+test.each([
+  [nearlyParallel(52, 5), 210],
+  [nearlyParallel(170, 5), 682],
+])(
+  "a slope that the rounding of the units leaves among nearly parallel constraints stops no answer (%#)",
+  (messages, units) => {
+    expect([...new UnitRun(messages).follow(9, units)].flatMap(({ fault }) => fault ?? [])).toEqual([]);
+  },
+);
+
 test("an optimum that doubles cannot hold to 1e-6 says so, and its bound is true", () => {
   const model = {
     sense: "min",
@@ -154,8 +166,17 @@ test.each([
   const plain = solutionsOf(messages);
   const mixed = solutionsOf(messages.map((message) => inOtherUnits(message, 9, 1)));
   for (const [seq, solution] of mixed.entries()) expectTight(solution, plain[seq].objective);
-  const stepsOf = (solutions) => solutions.slice(1).reduce((sum, { steps }) => sum + steps, 0);
   expect(stepsOf(mixed)).toBeLessThan(3 * stepsOf(plain) + 30);
+});
+
+test("values that are huge only by their unit cost no steps", () => {
+  const plain = [...generate("battery", { plan: "rolling", batteries: 2, updates: 6 })];
+  const variables = Object.assign({}, ...plain.map((message) => (message.add ?? message).variables));
+  const watts = plain.map((message) => inUnits(message, (name) => (name in variables ? 1e-6 : 1e6)));
+  for (const message of watts)
+    for (const row of Object.values((message.add ?? message).constraints)) if (row.min === row.max) row.penalty = 1e9;
+  const mixed = watts.map((message) => inOtherUnits(message, 6, 1));
+  expect(stepsOf(solutionsOf(mixed))).toBeLessThan(3 * stepsOf(solutionsOf(watts)));
 });
 
 describe.skipIf(!hasCorpus)("the reference faults", () => {

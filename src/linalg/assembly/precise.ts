@@ -1,7 +1,7 @@
 // AssemblyScript. Sums of products as if in twice the working precision (Ogita, Rump and Oishi 2005).
 // `precise-kernel.ts` says what each function does.
 
-import { Floats } from "./support/lanes";
+import { Floats, Ints } from "./support/lanes";
 import { Lines } from "./support/records";
 
 /** The upper 26 bits of a number, so that products of such halves are exact (Dekker 1971). */
@@ -33,17 +33,23 @@ export function dot(start: f64, a: Floats, b: Floats, count: i32): f64 {
   return sum + lost;
 }
 
-export function subtractProducts(matrix: Lines, count: i32, vector: Floats, from: Floats): void {
+function subtractProduct(matrix: Lines, line: i32, vector: Floats, from: Floats): void {
   const index = matrix.index;
   const value = matrix.value;
-  for (let line = 0; line < count; line++) {
-    let sum = from[line];
-    let lost: f64 = 0;
-    for (let at = matrix.start[line], stop = matrix.end[line]; at < stop; at++) {
-      const factor = -vector[index[at]];
-      lost += inline.always(lostAdding(sum, value[at], factor));
-      sum += value[at] * factor;
-    }
-    from[line] = sum + lost;
+  let sum = from[line];
+  let lost: f64 = 0;
+  for (let at = matrix.start[line], stop = matrix.end[line]; at < stop; at++) {
+    const factor = -vector[index[at]];
+    lost += inline.always(lostAdding(sum, value[at], factor));
+    sum += value[at] * factor;
   }
+  from[line] = sum + lost;
+}
+
+export function subtractProducts(matrix: Lines, count: i32, vector: Floats, from: Floats): void {
+  for (let line = 0; line < count; line++) subtractProduct(matrix, line, vector, from);
+}
+
+export function subtractListed(matrix: Lines, listed: Ints, count: i32, vector: Floats, from: Floats): void {
+  for (let k = 0; k < count; k++) subtractProduct(matrix, listed[k], vector, from);
 }

@@ -154,14 +154,16 @@ export class Duality {
 
   /**
    * The reduced cost of a variable with no cost can consist of nothing but duals that should be zero. This drops all duals in the
-   * first `count` unbounded columns; if one was needed, the next round shows it. False if such a column has a cost.
+   * first `count` unbounded columns; if one was needed, the next round shows it. False if such a column has a cost,
+   * or terms that nearly cancel, as those of noise do not.
    */
   private dropNoise(duals: PackedVector, count: number): boolean {
     const { variables, matrix } = this.model;
     const { start, end, index } = matrix.columns;
     const rows = new Set<number>();
     for (const column of this.unbounded.subarray(0, count)) {
-      if (variables.cost[column] !== 0) return false;
+      const cancels = Math.abs(this.sums[2 * column]) < REPORTED_SLOPE * this.sums[2 * column + 1];
+      if (variables.cost[column] !== 0 || cancels) return false;
       for (let at = start[column]; at < end[column]; at++) rows.add(index[at]);
     }
     for (let k = 0; k < duals.count; k++) if (rows.has(duals.index[k])) duals.value[k] = 0;

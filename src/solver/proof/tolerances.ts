@@ -25,7 +25,7 @@ export const STRICT: ProofTolerances = {
 export const PROMISED: ProofTolerances = {
   tolerance: 9e-7,
   residual: 1e-12,
-  slope: 1e-12,
+  slope: 1e-8,
   exactBounds: false,
   isUnitFree: false,
 };

@@ -58,6 +58,14 @@ export class FinishingSteps {
     return "done";
   }
 
+  /** For a column that no step can bring back: widens its bound if the miss is only rounding. False if it is real. */
+  excuses(column: Column): boolean {
+    const { vertex } = this;
+    if (vertex.excess(column) > this.roundingOf(column)) return false;
+    vertex.widen(column, vertex.x[column]);
+    return true;
+  }
+
   /** How far rounding in the active rows may have moved a basic column. */
   private roundingOf(column: Column): number {
     const { lp, basis, x } = this.vertex;

@@ -87,16 +87,22 @@ function refineMultipliers(
   const { head } = basis;
   const kernel = lp.heap.kernel<PreciseKernel>("precise");
   const lowParts = lp.heap.allocate(NO_FLOATS, rowCount);
-  for (let round = 0, done = false; ; round++) {
-    reduced.set(cost.subarray(0, columnCount));
+  const { columns } = lp.matrix;
+  for (let round = 0, done = false; round < MOST_ROUNDS && !done; round++) {
+    for (let position = 0; position < rowCount; position++) reduced[head[position]] = cost[head[position]];
     for (const part of round === 0 ? [multipliers] : [multipliers, lowParts])
-      kernel.subtractProducts(lp.matrix.columns.at, columnCount, part.byteOffset, reduced.byteOffset);
-    if (done || round === MOST_ROUNDS) break;
+      kernel.subtractListed(columns.at, head.byteOffset, rowCount, part.byteOffset, reduced.byteOffset);
     for (let position = 0; position < rowCount; position++) costChange.value[position] = reduced[head[position]];
     const unit = normalize(costChange, rowCount);
     basis.factors.solveTransposed(costChange);
     done = correctTwice(multipliers, lowParts, costChange, unit, rowCount);
   }
+  reduced.set(cost.subarray(0, columnCount));
+  kernel.subtractProducts(columns.at, columnCount, multipliers.byteOffset, reduced.byteOffset);
+  // The low parts are so small that their products need no more than doubles.
+  for (let row = 0; row < rowCount; row++) costChange.value[row] = -lowParts[row];
+  lp.heap.sparse.multiply(lp.matrix.rows.at, costChange.value.byteOffset, rowCount, reduced.byteOffset, 0);
+  costChange.value.fill(0, 0, rowCount);
   const copy = lowParts.slice(0, rowCount);
   lp.heap.release(lowParts);
   return copy;

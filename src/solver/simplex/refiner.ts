@@ -42,6 +42,7 @@ export class Refiner {
       this.state = "due";
       return "again";
     }
+    if (step === "infeasible" && this.finishingSteps?.excuses(this.dual.leaving)) return "again";
     if (step === "infeasible") refineInverseRow(this.vertex, this.dual.leaving);
     if (step === "unbounded") refineEdge(this.vertex, this.primal.entering);
     if (step === "done" && this.finishingSteps) step = this.finishingSteps.step();
