@@ -31,3 +31,12 @@ export function resized<T extends NumberArray>(array: T, length: number, filler 
 export function roomFor(needed: number): number {
   return needed + (needed >> 1) + 8;
 }
+
+/** Spare entries are paid for when they are filled in, and most large models never grow: these get an eighth at first. */
+const FIRST_SPARE = { least: 4096, share: 1 / 8 };
+
+/** `roomFor`, for arrays that are of length `held` now. */
+export function grownLength(held: number, needed: number): number {
+  const spare = held > 0 ? Infinity : Math.max(FIRST_SPARE.least, Math.ceil(FIRST_SPARE.share * needed));
+  return Math.min(roomFor(needed), needed + spare);
+}

@@ -1,4 +1,4 @@
-import { NO_FLOATS, NO_INTS, roomFor, type Storage } from "../linalg/arrays.js";
+import { grownLength, NO_FLOATS, NO_INTS, type Storage } from "../linalg/arrays.js";
 import { KernelRecord } from "../linalg/record.js";
 import type { At } from "../linalg/sparse-kernel.js";
 import type { PackedVector } from "../linalg/sparse-vector.js";
@@ -105,7 +105,7 @@ export class Catalog {
     this.freeSlots.length -= reused;
     if (count === reused) return;
     this.slotCount += count - reused;
-    if (this.slotCount > this.min.length) this.grow(roomFor(this.slotCount));
+    if (this.slotCount > this.min.length) this.grow(grownLength(this.min.length, this.slotCount));
     while (this.nameAt.length < this.slotCount) this.nameAt.push(undefined);
     const { slotCount, min, max, cost } = this;
     this.record.write({ slotCount, min, max, cost });

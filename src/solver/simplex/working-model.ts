@@ -1,4 +1,4 @@
-import { NO_FLOATS, NO_INTS, roomFor } from "../../linalg/arrays.js";
+import { grownLength, NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
 import { eachInSlices } from "../../linalg/slices.js";
@@ -117,7 +117,7 @@ export class WorkingModel {
   /** Makes room for this many rows and columns in all. */
   reserve(rows: number, columns: number): void {
     if (rows > this.slack.length) {
-      const capacity = roomFor(rows);
+      const capacity = grownLength(this.slack.length, rows);
       this.slack = this.heap.resized(this.slack, capacity);
       this.shortage = this.heap.resized(this.shortage, capacity, -1);
       this.surplus = this.heap.resized(this.surplus, capacity, -1);
@@ -126,7 +126,7 @@ export class WorkingModel {
       this.writeRecord();
     }
     if (columns > this.min.length) {
-      const capacity = roomFor(columns);
+      const capacity = grownLength(this.min.length, columns);
       this.min = this.heap.resized(this.min, capacity);
       this.max = this.heap.resized(this.max, capacity);
       this.cost = this.heap.resized(this.cost, capacity);
