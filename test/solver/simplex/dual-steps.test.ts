@@ -10,6 +10,13 @@ import { reducibleModel } from "../start/presolve/reducible.js";
 
 afterEach(() => vi.restoreAllMocks());
 
+/** A recovery would hide a fault of the steps. */
+function expectRightAtOnce(solver) {
+  const solution = solver.solve();
+  assertSameAnswer(answerOf(solution), highsAnswer(new PlainModel(solver.toModel())));
+  expect(solution.recoveries).toBeUndefined();
+}
+
 test("the shortlist picks as good a leaving column as reading them all, through hundreds of updates of the factors", () => {
   const { choose } = LeavingChoice.prototype;
   let fromShortlist = 0;
@@ -37,7 +44,7 @@ test("after the first phase, dual steps reach the optimum and leave the primal o
   const primal = vi.spyOn(PrimalSimplex.prototype, "step");
   for (let seed = 0; seed < 10; seed++) {
     const model = reducibleModel(seed, { rows: 40, wild: false });
-    assertSameAnswer(answerOf(new Solver(model).solve()), highsAnswer(new PlainModel(model)));
+    expectRightAtOnce(new Solver(model));
   }
   expect(began.mock.calls.length).toBeGreaterThan(15);
   expect(primal.mock.results.filter(({ value }) => value === "moved").length).toBeLessThan(10);
@@ -49,8 +56,8 @@ test("an update or a state in the middle of the first phase finds the model's ow
     const solver = new Solver(model);
     solver.solve({ maxSteps: 2 });
     const resumed = new Solver(model, { state: solver.getState() });
-    assertSameAnswer(answerOf(resumed.solve()), highsAnswer(new PlainModel(model)));
+    expectRightAtOnce(resumed);
     solver.update({ variables: { x1: { min: -9, max: 9 } }, remove: { constraints: ["c3"] } });
-    assertSameAnswer(answerOf(solver.solve()), highsAnswer(new PlainModel(solver.toModel())));
+    expectRightAtOnce(solver);
   }
 });
