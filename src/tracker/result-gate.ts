@@ -197,7 +197,7 @@ export class ResultGate {
   private answerLate(oldestArrival: number): boolean {
     const { seq } = this.newest;
     const overtakes = seq > Math.max(this.settledSeq + 1, this.givenUpSeq + 1, this.presentSeq);
-    if (overtakes ? !this.bursts.claim(oldestArrival, this.now()) : this.isBehind) return false;
+    if (this.isBehind || (overtakes && !this.bursts.claim(oldestArrival, this.now()))) return false;
     this.setup.moveOn(seq);
     this.publish(this.resultFrom(this.lastPoint.answerFor(this.model)));
     return true;

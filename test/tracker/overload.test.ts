@@ -231,6 +231,11 @@ test("a feed whose updates wait to be read leaves the thread to that, and is beh
   await rig.run(5);
   expect(await play(30, false)).toEqual(["inline", false]);
   expect(await play(30, true)).toEqual(["pool", true]);
+  // The solver is idle between these, but they are no burst.
+  rig.stalled = true;
+  await play(10, true);
+  rig.stalled = false;
+  expect(optimaOf(feed)).toEqual(feed.results);
   await rig.run(100);
   expect(feed.tracked.behindMs).toBe(0);
   expect(await play(30, false)).toEqual(["inline", false]);
