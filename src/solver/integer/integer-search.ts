@@ -4,6 +4,7 @@ import type { Model } from "../../model/model.js";
 import type { ActiveSet } from "../active-set.js";
 import type { Budget } from "../budget.js";
 import { Branching } from "./branching.js";
+import { KeptCuts } from "./cuts/kept-cuts.js";
 import { Domain } from "./domain.js";
 import { dive, repair } from "./heuristics.js";
 import { allowedGap, Incumbent, SAME_OBJECTIVE } from "./incumbent.js";
@@ -17,8 +18,10 @@ import { type SearchParts, Tree } from "./tree.js";
 
 /** A search that ends within this many steps, and one for each row, is quicker without cuts. It is the unit of effort. */
 const UNCUT_STEPS = 600;
-/** Cuts that close less than this share of the gap are no reason to skip the try without them. */
-const WEAK_CUTS = 0.1;
+/** Cuts that close less than this share of the gap are no reason for a new tree, or to skip the try without them. */
+const CLEAR_GAIN = 0.1;
+/** From stretches of this many units on, the root is cut again: a better incumbent has often fixed more columns by then. */
+const CUTS_AGAIN = 16;
 /** Neighbourhoods in a row that may hold nothing better: before the cuts, and between the tree's stretches. */
 const PATIENCE = { first: 5, later: 3 };
 /** The tree is searched in stretches that double. Between them, the neighbourhoods get this share of the steps. */
@@ -104,30 +107,42 @@ export class IntegerSearch {
   }
 
   private *explore(root: Root): Generator<undefined, void> {
-    const { parts, problem, incumbent } = this;
-    const { values, uncutTries } = this.memory;
+    const { parts, problem, domain, incumbent, memory } = this;
+    // Reduced costs are about to narrow the bounds, in a way that holds for this objective only.
+    const keptCuts = memory.cuts?.validFor(problem, domain) ?? [];
     if (!(yield* root.solve())) return;
-    yield* repair(parts, values, root.bound);
+    yield* repair(parts, memory.values, root.bound);
     if (!incumbent.point) yield* dive(parts, root.bound);
-    const neighbourhoods = new Neighbourhoods(parts, root, this.memory);
+
     const effort = UNCUT_STEPS + problem.lp.constraints.count;
     this.tree = new Tree(parts, "whole", root.bound);
-    if (!uncutTries.skips()) {
+    if (!memory.uncutTries.skips()) {
       // It counts as failed until it has succeeded, since the next update may come first.
-      uncutTries.fail();
-      if (yield* this.tree.run(Infinity, effort)) return uncutTries.reset();
+      memory.uncutTries.fail();
+      if (yield* this.tree.run(Infinity, effort)) return memory.uncutTries.reset();
     }
+
+    const neighbourhoods = new Neighbourhoods(parts, root, memory);
     yield* neighbourhoods.search(PATIENCE.first, effort);
-    const reached = this.tree.bound;
-    const weakBound = root.bound + (incumbent.point ? WEAK_CUTS * (incumbent.objective - root.bound) : 0);
-    if (!(yield* root.cut())) return;
-    // If the cuts have done more than the branching, a new tree will branch on what they leave.
-    if (root.bound > reached) this.tree = new Tree(parts, "hard", root.bound);
-    this.tree.kind = "hard";
-    if (root.bound <= weakBound) uncutTries.reset();
+    const uncutBound = root.bound;
+    problem.addCuts(keptCuts);
+    const isOpen = yield* root.cut();
+    memory.cuts = new KeptCuts(problem, domain);
+    if (!isOpen) return;
+    if (!this.isClearGain(uncutBound, root.bound)) memory.uncutTries.reset();
+
     for (let steps = effort; ; steps *= 2) {
       yield* neighbourhoods.search(PATIENCE.later, NEIGHBOURHOOD_SHARE * steps);
-      if (!(yield* root.solve()) || (yield* this.tree.run(Infinity, steps))) return;
+      if (!(yield* steps < CUTS_AGAIN * effort ? root.solve() : root.cut())) return;
+      // If the cuts have done more than the branching, a new tree will branch on what they leave.
+      if (this.isClearGain(this.tree.bound, root.bound)) this.tree = new Tree(parts, "hard", root.bound);
+      this.tree.kind = "hard";
+      if (yield* this.tree.run(Infinity, steps)) return;
     }
+  }
+
+  private isClearGain(from: number, to: number): boolean {
+    const { point, objective } = this.incumbent;
+    return to - from > (point ? CLEAR_GAIN * (objective - from) : 0);
   }
 }

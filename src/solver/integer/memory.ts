@@ -1,12 +1,13 @@
 import type { Model } from "../../model/model.js";
 import { BackOff } from "../back-off.js";
 import { sourceOf, type Timeline } from "../start/horizon/timeline.js";
+import type { KeptCuts } from "./cuts/kept-cuts.js";
 import { PseudoCosts } from "./pseudo-costs.js";
 
 /** In updates. A model's character can change with the time of day. */
 const LONGEST_PAUSE = 16;
 
-/** What one search leaves to the next, by variable slot. None of it needs to be true: it only steers. */
+/** What one search leaves to the next, by variable slot. But for the cuts, it only steers and need not be true. */
 export class SearchMemory {
   readonly pseudoCosts = new PseudoCosts();
   /** Lets searches skip the try without cuts while that does not pay. */
@@ -16,6 +17,7 @@ export class SearchMemory {
   /** Counts that go on from search to search, so that short ones do not all try the same. */
   neighbourhoods = 0;
   draws = 0;
+  cuts: KeptCuts | undefined = undefined;
   /** The last answer's values, or NaN. */
   readonly values: number[] = [];
   /** The name that each slot had when its entries were written. */

@@ -12,6 +12,8 @@ export interface Cut {
   columns: number[];
   values: number[];
   max: number;
+  /** The model's own rows that it follows from, with the bounds of their columns. */
+  sources: number[];
 }
 
 /**
@@ -30,6 +32,8 @@ export class Problem {
   /** By column: whether it is whole, as declared or as the rows imply. */
   readonly isWhole: Uint8Array;
   readonly isCut: Uint8Array;
+  /** By row, for those that are cuts. */
+  readonly cutAt = new Map<number, Cut>();
   /** By row: whether a deduction has rested on it. If there is no whole point, those rows are a conflict. */
   readonly isUsed: Uint8Array;
   /** By soft constraint: the column that makes up for its shortage. The next one takes its surplus. */
@@ -65,11 +69,16 @@ export class Problem {
       for (let at = 0; at < columns.length; at++) matrix.insert(row, columns[at], values[at]);
       constraints.max[row] = max;
       this.isCut[row] = 1;
+      this.cutAt.set(row, cuts[k]);
+      for (const source of cuts[k].sources) this.isUsed[source] = 1;
     });
   }
 
   removeRows(rows: readonly number[]): void {
-    for (const row of rows) this.lp.matrix.clearRow(row);
+    for (const row of rows) {
+      this.lp.matrix.clearRow(row);
+      this.cutAt.delete(row);
+    }
     this.lp.constraints.exchange(rows, [], []);
   }
 

@@ -53,8 +53,6 @@ export class Root {
 
   private dropSlackCuts(): void {
     const { problem, relaxation } = this.parts;
-    const { order, count } = problem.lp.constraints;
-    const isSlack = (row: number): boolean => problem.isCut[row] === 1 && !relaxation.lp.isBinding(row);
-    problem.removeRows(Array.from(order.subarray(0, count)).filter(isSlack));
+    problem.removeRows([...problem.cutAt.keys()].filter((row) => !relaxation.lp.isBinding(row)));
   }
 }

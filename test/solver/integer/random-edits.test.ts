@@ -3,10 +3,7 @@ import { describe, expect, it } from "vitest";
 import { isFinal } from "../../../src/model/messages.js";
 import { Solver } from "../../../src/solver/solver.js";
 import { answerOf, assertSameAnswer } from "../../support/oracle.js";
-import { enumerate, highsWhole, inOtherUnits, randomEdits, WholeModel } from "./random-models.js";
-
-/** `LPTRACK_SEEDS=20` makes it a soak. */
-const TIMES = Number(process.env.LPTRACK_SEEDS ?? 1);
+import { enumerate, highsWhole, inOtherUnits, randomEdits, SEEDS, WholeModel } from "./random-models.js";
 
 /** Checks a result's point and duals, and that it claims nothing that the true answer contradicts. */
 function check(model, result, expected) {
@@ -27,9 +24,11 @@ function check(model, result, expected) {
 
 function follow(seeds, edits, shape, oracle, options = {}) {
   const seen = { optimal: 0, infeasible: 0, unbounded: 0, feasible: 0, searching: 0, branched: 0 };
-  for (let seed = 1; seed <= seeds * TIMES; seed++) {
+  for (let seed = 1; seed <= seeds * SEEDS; seed++) {
     const { message, model, next } = randomEdits(seed, shape);
     const solver = new Solver(message);
+    // Models this small would never come to the cuts and the neighbourhoods.
+    if (seed % 2 === 0 && solver.integers) solver.integers.memory.uncutTries.skips = () => true;
     for (let edit = 0; edit <= edits; edit++) {
       if (edit > 0) solver.update(next());
       const expected = oracle(model);
@@ -50,7 +49,7 @@ function follow(seeds, edits, shape, oracle, options = {}) {
   return seen;
 }
 
-describe("random edits of models with whole numbers", { timeout: 60_000 * TIMES }, () => {
+describe("random edits of models with whole numbers", { timeout: 60_000 * SEEDS }, () => {
   it("agree with enumeration when every variable is whole", () => {
     const seen = follow(25, 15, { variables: 7, constraints: 4, soft: 0.1 }, enumerate);
     expect(Math.min(seen.optimal, seen.infeasible, seen.branched)).toBeGreaterThan(20);
@@ -73,7 +72,7 @@ describe("random edits of models with whole numbers", { timeout: 60_000 * TIMES 
   });
 
   it("give the same answers in other units", () => {
-    for (let seed = 1; seed <= 60 * TIMES; seed++) {
+    for (let seed = 1; seed <= 60 * SEEDS; seed++) {
       const { model } = randomEdits(seed, { variables: 14, constraints: 8, continuous: 0.5, open: 0.2, soft: 0.1 });
       const message = inOtherUnits(model, seed, 4);
       const result = new Solver(message).solve();

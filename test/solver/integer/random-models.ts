@@ -7,6 +7,9 @@ import { PlainModel } from "../../support/plain-model.js";
 const highs = await loadHighs();
 const { modelStatus, objectiveSense, variableType } = highs.constants;
 
+/** `LPTRACK_SEEDS=20` runs twenty times as many. */
+export const SEEDS = Number(process.env.LPTRACK_SEEDS ?? 1);
+
 /** A `PlainModel` that knows which variables are whole. */
 export class WholeModel extends PlainModel {
   constructor(message) {

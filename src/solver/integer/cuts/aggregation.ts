@@ -114,8 +114,7 @@ export class Aggregation {
 
   /** Adds factor × (the row's terms − its activity), which is zero at every point. */
   addRow(row: number, factor: number): void {
-    const { lp, columnCount, isUsed } = this.point.problem;
-    isUsed[row] = 1;
+    const { lp, columnCount } = this.point.problem;
     const { start, end, index, value } = lp.matrix.rows;
     for (let at = start[row], stop = end[row]; at < stop; at++) this.add(index[at], factor * value[at]);
     this.add(columnCount + row, -factor);
@@ -124,6 +123,17 @@ export class Aggregation {
   /** Adds the multiple of a row that takes a column out. */
   eliminate(column: number, row: number): void {
     this.addRow(row, -this.value[column] / this.point.problem.lp.matrix.get(row, column));
+  }
+
+  /** The model's own rows that have gone into it, also by way of cuts. */
+  sources(): number[] {
+    const { columnCount, cutAt } = this.point.problem;
+    const rows = new Set<number>();
+    for (let k = 0; k < this.count; k++) {
+      const row = this.listed[k] - columnCount;
+      if (row >= 0) for (const source of cutAt.get(row)?.sources ?? [row]) rows.add(source);
+    }
+    return [...rows];
   }
 
   /** The inequality "this sum ≤ limit" on the columns alone, or nothing if it cannot be made safe for the simplex. */
@@ -137,7 +147,7 @@ export class Aggregation {
     }
     let largest = 0;
     for (let k = 0; k < this.count; k++) largest = Math.max(largest, Math.abs(value[listed[k]]) * scale[listed[k]]);
-    const cut: Cut = { columns: [], values: [], max: limit };
+    const cut: Cut = { columns: [], values: [], max: limit, sources: [] };
     let size = Math.abs(limit);
     for (let k = 0; k < this.count; k++) {
       const j = listed[k];

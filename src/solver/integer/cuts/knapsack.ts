@@ -30,6 +30,8 @@ export class Knapsack {
   /** t = direction × (variable − origin). */
   private readonly origin: Float64Array;
   private readonly direction: Float64Array;
+  /** What was loaded, with variable bounds in the place of continuous columns. */
+  readonly source: Aggregation;
   private readonly sum: Aggregation;
 
   constructor(private readonly point: CutPoint) {
@@ -37,6 +39,7 @@ export class Knapsack {
     const floats = (): Float64Array => new Float64Array(length);
     [this.weight, this.value, this.range, this.origin, this.direction] = Array.from({ length: 5 }, floats);
     this.variable = new Int32Array(length);
+    this.source = new Aggregation(point);
     this.sum = new Aggregation(point);
   }
 
@@ -108,7 +111,7 @@ export class Knapsack {
   }
 
   private substituted({ listed, value, count }: Aggregation, sign: number, dropsOutflows: boolean): Aggregation {
-    const { sum } = this;
+    const sum = this.source;
     const { boundRow, value: x, min } = this.point;
     sum.clear();
     this.hasOutflows = false;

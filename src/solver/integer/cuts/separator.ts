@@ -142,7 +142,8 @@ export class Separator {
       squares += (values[k] * scale[columns[k]]) ** 2;
     }
     const norm = Math.sqrt(squares);
-    if (excess > LEAST_EFFICACY * norm) this.found.push({ columns, values, max, norm, efficacy: excess / norm });
+    if (excess > LEAST_EFFICACY * norm)
+      this.found.push({ columns, values, max, sources: this.knapsack.source.sources(), norm, efficacy: excess / norm });
   }
 
   private select(): Cut[] {
