@@ -17,7 +17,9 @@ import { Root } from "./root.js";
 import { type SearchParts, Tree } from "./tree.js";
 
 /** A search that ends within this many steps, and one for each row, is quicker without cuts. It is the unit of effort. */
-const UNCUT_STEPS = 600;
+const UNCUT_STEPS = 1000;
+/** Neighbourhoods and more strong branching pay only in a search of more than this many units. */
+const HARD = 2;
 /** Cuts that close less than this share of the gap are no reason for a new tree, or to skip the try without them. */
 const CLEAR_GAIN = 0.1;
 /** From stretches of this many units on, the root is cut again: a better incumbent has often fixed more columns by then. */
@@ -101,12 +103,16 @@ export class IntegerSearch {
       memory.fit();
       this.parts = { problem, domain, relaxation, branching, incumbent, pseudoCosts, budget, nodes: 1 };
       this.root = new Root(this.parts, this.firstBound);
-      yield* this.explore(this.root);
+      const { wasHard } = memory;
+      memory.wasHard = true;
+      const effort = UNCUT_STEPS + problem.lp.constraints.count;
+      yield* this.explore(this.root, effort, wasHard);
+      memory.wasHard = relaxation.lp.steps > HARD * effort;
     }
     this.firstBound = Infinity;
   }
 
-  private *explore(root: Root): Generator<undefined, void> {
+  private *explore(root: Root, effort: number, wasHard: boolean): Generator<undefined, void> {
     const { parts, problem, domain, incumbent, memory } = this;
     // Reduced costs are about to narrow the bounds, in a way that holds for this objective only.
     const keptCuts = memory.cuts?.validFor(problem, domain) ?? [];
@@ -114,7 +120,6 @@ export class IntegerSearch {
     yield* repair(parts, memory.values, root.bound);
     if (!incumbent.point) yield* dive(parts, root.bound);
 
-    const effort = UNCUT_STEPS + problem.lp.constraints.count;
     this.tree = new Tree(parts, "whole", root.bound);
     if (!memory.uncutTries.skips()) {
       // It counts as failed until it has succeeded, since the next update may come first.
@@ -123,7 +128,7 @@ export class IntegerSearch {
     }
 
     const neighbourhoods = new Neighbourhoods(parts, root, memory);
-    yield* neighbourhoods.search(PATIENCE.first, effort);
+    if (wasHard) yield* neighbourhoods.search(PATIENCE.first, effort);
     const uncutBound = root.bound;
     problem.addCuts(keptCuts);
     const isOpen = yield* root.cut();
@@ -132,11 +137,12 @@ export class IntegerSearch {
     if (!this.isClearGain(uncutBound, root.bound)) memory.uncutTries.reset();
 
     for (let steps = effort; ; steps *= 2) {
-      yield* neighbourhoods.search(PATIENCE.later, NEIGHBOURHOOD_SHARE * steps);
+      const isHard = wasHard || steps >= HARD * effort;
+      if (isHard) yield* neighbourhoods.search(PATIENCE.later, NEIGHBOURHOOD_SHARE * steps);
       if (!(yield* steps < CUTS_AGAIN * effort ? root.solve() : root.cut())) return;
       // If the cuts have done more than the branching, a new tree will branch on what they leave.
-      if (this.isClearGain(this.tree.bound, root.bound)) this.tree = new Tree(parts, "hard", root.bound);
-      this.tree.kind = "hard";
+      if (this.isClearGain(this.tree.bound, root.bound)) this.tree = new Tree(parts, "whole", root.bound);
+      if (isHard) this.tree.kind = "hard";
       if (yield* this.tree.run(Infinity, steps)) return;
     }
   }

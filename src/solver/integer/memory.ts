@@ -12,6 +12,8 @@ export class SearchMemory {
   readonly pseudoCosts = new PseudoCosts();
   /** Lets searches skip the try without cuts while that does not pay. */
   readonly uncutTries = new BackOff(LONGEST_PAUSE, 4);
+  /** Whether the last search was a long one, or did not get to its end. */
+  wasHard = true;
   /** How many whole columns a neighbourhood frees. It adapts from this. */
   neighbourhoodSize = 12;
   /** Counts that go on from search to search, so that short ones do not all try the same. */

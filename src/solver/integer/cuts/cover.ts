@@ -44,9 +44,7 @@ export function coverCut(knapsack: Knapsack): Cut | undefined {
     while (members < cover.length && weight[at] > filled[members + 1] + margin) members++;
     return members === 0 && cover.includes(at) ? 1 : members;
   };
-  let sum = 0;
-  for (const at of used) sum += lifted(at) * value[at];
-  return sum > cover.length - 1 + ON_BOUND ? knapsack.toCut(lifted, 0, cover.length - 1) : undefined;
+  return knapsack.toCut(lifted, 0, cover.length - 1);
 }
 
 /** Where continuous terms can make room, leaving one member out saves them `excess` at most (Marchand and Wolsey 1999). */

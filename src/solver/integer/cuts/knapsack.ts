@@ -96,9 +96,12 @@ export class Knapsack {
     weight[at] *= -1;
   }
 
-  /** The cut Σ coefficientOf(k) × t + share × the continuous terms ≤ limit. */
+  /** The cut Σ coefficientOf(k) × t + share × the continuous terms ≤ limit, if the point misses it. */
   toCut(coefficientOf: (at: number) => number, share: number, limit: number): Cut | undefined {
     const { sum, weight, variable, origin, direction } = this;
+    let excess = share * this.continuousSum - limit;
+    for (let at = 0; at < this.wholeCount; at++) if (this.value[at] > 0) excess += coefficientOf(at) * this.value[at];
+    if (!(excess > ON_BOUND * Math.abs(limit))) return undefined;
     let max = limit;
     const add = (at: number, coefficient: number): void => {
       sum.add(variable[at], coefficient * direction[at]);

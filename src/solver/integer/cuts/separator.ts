@@ -12,7 +12,7 @@ const TIGHT = 1e-6;
  * A short path is tried for a cut at each row, and a longer one only at its end. That of a store leads back to when it
  * was last full or empty, which can be the start of the plan.
  */
-const SHORT_PATH = 8;
+const SHORT_PATH = { rows: 8, variables: 100 };
 const LONGEST_PATH = 100;
 /** A sum of more variables would give a cut that is too dense. */
 const LONGEST_SUM = 400;
@@ -88,8 +88,9 @@ export class Separator {
     sum.clear();
     sum.addRow(first, 1);
     let length = 1;
+    const isShort = (): boolean => length <= SHORT_PATH.rows && sum.count <= SHORT_PATH.variables;
     for (; length < LONGEST_PATH && sum.count < LONGEST_SUM; length++) {
-      if (length <= SHORT_PATH && this.cutSum(true)) return length;
+      if (isShort() && this.cutSum(true)) return length;
       let farthest = TIGHT;
       let column = -1;
       let row = -1;
@@ -111,7 +112,7 @@ export class Separator {
       if (column < 0) break;
       sum.eliminate(column, row);
     }
-    if (length > SHORT_PATH) this.cutSum(true);
+    if (!isShort()) this.cutSum(true);
     return length;
   }
 
