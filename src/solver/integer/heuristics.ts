@@ -6,10 +6,23 @@ const REPAIR_NODES = 20;
 
 /** Takes the last answer's decisions as far as they go together, and dives for the rest. `values` has NaN for those that are new. */
 export function* repair(parts: SearchParts, values: readonly number[], bound: number): Generator<undefined, void> {
-  const { domain, problem } = parts;
+  const { domain, problem, incumbent } = parts;
+  yield* diveFrom(parts, problem.integers, values, bound);
+  // Counts go out of date sooner than what is on or off.
+  const binaries = problem.integers.filter((j) => domain.max[j] - domain.min[j] <= 1);
+  if (binaries.length < problem.integers.length && !incumbent.point) yield* diveFrom(parts, binaries, values, bound);
+}
+
+function* diveFrom(
+  parts: SearchParts,
+  columns: number[],
+  values: readonly number[],
+  bound: number,
+): Generator<undefined, void> {
+  const { domain } = parts;
   const start = domain.mark;
   const bounds: number[] = [];
-  for (const j of problem.integers) {
+  for (const j of columns) {
     const value = Math.round(values[j]);
     if (!(value >= domain.min[j] && value <= domain.max[j])) continue;
     const { mark } = domain;

@@ -175,10 +175,12 @@ export class Tree {
     return [];
   }
 
-  /** The column that is nearest to the whole number above it. */
+  /** The column that is nearest to the whole number above it. Binaries come first, as they decide more. */
   private chooseForDive(fractional: number[]): Branch {
     const { x } = this.parts.relaxation;
-    const column = fractional.reduce((a, b) => (x[b] - Math.floor(x[b]) > x[a] - Math.floor(x[a]) ? b : a));
+    const { min, max } = this.parts.domain;
+    const score = (j: number): number => x[j] - Math.floor(x[j]) + (max[j] - min[j] > 1 ? 0 : 1);
+    const column = fractional.reduce((a, b) => (score(b) > score(a) ? b : a));
     return { column, floor: Math.floor(x[column]), pruned: 0 };
   }
 
