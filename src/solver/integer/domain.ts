@@ -137,6 +137,22 @@ export class Domain {
     return !this.isEmpty;
   }
 
+  /** Fixes the columns in turn, skipping each that leaves no point, and takes it all back. Returns the bounds, as a node lists them. */
+  fixableAt(columns: readonly number[], targetOf: (column: number) => number): number[] {
+    const start = this.mark;
+    const bounds: number[] = [];
+    for (const j of columns) {
+      const value = targetOf(j);
+      if (!(value >= this.min[j] && value <= this.max[j])) continue;
+      const { mark } = this;
+      this.narrow(j, value, value);
+      if (this.propagate()) bounds.push(j, value, value);
+      else this.undo(mark);
+    }
+    this.undo(start);
+    return bounds;
+  }
+
   /** For sign × row ≤ limit: no term can rise above its least by more than the others leave room for. */
   private limitTerms(row: number, sign: number, limit: number, least: number, endless: number, terms: number): void {
     const room = limit - least;

@@ -3,40 +3,22 @@ import { type SearchParts, Tree } from "./tree.js";
 
 /** Enough to round the decisions of a new period. A dive that needs more has been led astray by the old ones. */
 const REPAIR_NODES = 20;
+/** A dive that needs more than this is left to the tree, whose plunges are dives too. */
+const DIVE_NODES = 300;
 
 /** Takes the last answer's decisions as far as they go together, and dives for the rest. `values` has NaN for those that are new. */
 export function* repair(parts: SearchParts, values: readonly number[], bound: number): Generator<undefined, void> {
   const { domain, problem, incumbent } = parts;
-  yield* diveFrom(parts, problem.integers, values, bound);
-  // Counts go out of date sooner than what is on or off.
-  const binaries = problem.integers.filter((j) => domain.max[j] - domain.min[j] <= 1);
-  if (binaries.length < problem.integers.length && !incumbent.point) yield* diveFrom(parts, binaries, values, bound);
-}
-
-function* diveFrom(
-  parts: SearchParts,
-  columns: number[],
-  values: readonly number[],
-  bound: number,
-): Generator<undefined, void> {
-  const { domain } = parts;
-  const start = domain.mark;
-  const bounds: number[] = [];
-  for (const j of columns) {
-    const value = Math.round(values[j]);
-    if (!(value >= domain.min[j] && value <= domain.max[j])) continue;
-    const { mark } = domain;
-    domain.narrow(j, value, value);
-    if (domain.propagate()) bounds.push(j, value, value);
-    else domain.undo(mark);
+  const { integers } = problem;
+  // Counts go out of date sooner than what is on or off, so the second try does without them.
+  const binaries = integers.filter((j) => domain.max[j] - domain.min[j] <= 1);
+  for (const columns of binaries.length < integers.length ? [integers, binaries] : [integers]) {
+    const bounds = incumbent.point ? [] : domain.fixableAt(columns, (j) => Math.round(values[j]));
+    if (bounds.length > 0) yield* new Tree(parts, "dive", bound, bounds).run(REPAIR_NODES);
   }
-  domain.undo(start);
-  if (bounds.length > 0) yield* new Tree(parts, "dive", bound, bounds).run(REPAIR_NODES);
 }
 
-/** Rounds one column after another, solving again each time, until there is a point. */
+/** Rounds a few columns at a time, solving again after each, until there is a point. */
 export function* dive(parts: SearchParts, bound: number): Generator<undefined, void> {
-  const tree = new Tree(parts, "dive", bound);
-  for (let left = parts.problem.integers.length; left > 0 && !parts.incumbent.point; left -= REPAIR_NODES)
-    if (yield* tree.run(REPAIR_NODES)) return;
+  yield* new Tree(parts, "dive", bound).run(Math.min(2 * parts.problem.integers.length, DIVE_NODES), Infinity, true);
 }

@@ -45,6 +45,14 @@ export class Relaxation {
 
   /** False if the node has no point, or has been pruned. Its `bound` is then infinite, or above the cutoff. */
   *solve(): Generator<undefined, boolean> {
+    const isOpen = yield* this.solveChecked();
+    // Within its tolerance, the simplex may leave a value beyond a bound. That is no reason to branch.
+    const { x, domain } = this;
+    if (isOpen) for (const j of this.problem.integers) x[j] = Math.max(domain.min[j], Math.min(domain.max[j], x[j]));
+    return isOpen;
+  }
+
+  private *solveChecked(): Generator<undefined, boolean> {
     const { lp, check, incumbent } = this;
     // The second try runs to the end, and the third has new factors.
     for (let attempt = 0; attempt < 3; attempt++) {

@@ -13,10 +13,12 @@ const PLUNGE_SHARE = 0.5;
 /** Levels beyond the number of whole columns after which a plunge ends. Only general integers get that deep. */
 const LONGEST_PLUNGE = 50;
 /** And after which the search does. Whole numbers with no bounds can be branched on for ever. */
-const DEEPEST = 100_000;
+const DEEPEST = 5000;
 
 /** With no incumbent to follow, a fraction above this goes up first: switching a thing on settles more than switching it off. */
 const ROUNDS_UP = 0.3;
+/** A dive that meets this many fractional columns tries to round up to a share of them at once. */
+const BATCH = { from: 40, share: 0.25 };
 /** A smaller move says nothing about the cost of a whole one. */
 const LEAST_MOVE = 1e-3;
 
@@ -51,6 +53,8 @@ export class Tree {
   /** The siblings that the current plunge has passed, and on top the node that is in hand. */
   private readonly plunge: Node[];
   private plungeEnd = Infinity;
+  /** For a dive: the last node that rounded many columns at once. */
+  private batch: { node: Node; size: number; goesUp: boolean } | undefined = undefined;
   /** The nodes whose bounds are in the domain, from the root down, and the domain's mark before each. */
   private readonly path: Node[] = [];
   private readonly marks: number[] = [];
@@ -70,10 +74,11 @@ export class Tree {
   }
 
   /** True if nothing is left open. Either way, it leaves the domain as it found it. */
-  *run(mostNodes: number, mostSteps = Infinity): Generator<undefined, boolean> {
+  *run(mostNodes: number, mostSteps = Infinity, endsAtPoint = false): Generator<undefined, boolean> {
     const { parts, plunge } = this;
     const { lp } = parts.relaxation;
     const [lastNode, lastStep] = [parts.nodes + mostNodes, lp.steps + mostSteps];
+    const { point } = parts.incumbent;
     while (parts.nodes < lastNode && lp.steps < lastStep && this.select()) {
       const node = plunge[plunge.length - 1];
       parts.nodes++;
@@ -81,6 +86,7 @@ export class Tree {
       plunge.pop();
       plunge.push(...children);
       if (parts.budget.spent()) yield;
+      if (endsAtPoint && parts.incumbent.point !== point) break;
     }
     this.leave(0);
     return !this.select();
@@ -100,9 +106,7 @@ export class Tree {
     for (let node = open.pop(); node; node = open.pop()) {
       if (incumbent.prunes(node.bound)) continue;
       if (node.depth > DEEPEST + problem.integers.length)
-        throw new NumericalError(
-          "the search for whole numbers does not end: give every whole variable a min and a max",
-        );
+        throw new NumericalError("the search for whole numbers does not end: give the whole variables narrower bounds");
       this.plungeEnd = node.depth + problem.integers.length + LONGEST_PLUNGE;
       return plunge.push(node) > 0;
     }
@@ -138,7 +142,7 @@ export class Tree {
   /** Returns the node's children, with the one to take first last. */
   private *process(node: Node): Generator<undefined, Node[]> {
     const { relaxation, branching, incumbent, pseudoCosts, domain } = this.parts;
-    for (;;) {
+    for (let solves = 1; ; solves++) {
       const isOpen = yield* relaxation.solve();
       if (node.move !== 0 && relaxation.bound < Infinity && this.kind !== "part")
         pseudoCosts.record(node.bounds[0], node.move, relaxation.bound - node.bound);
@@ -151,12 +155,10 @@ export class Tree {
       if (!domain.propagate()) return [];
       const { x } = relaxation;
       if (fractional.some((j) => x[j] < domain.min[j] || x[j] > domain.max[j])) continue;
+      if (this.kind === "dive") return this.round(node, fractional);
       const isLarge = incumbent.cutoff - node.bound > STRONG_GAP * (incumbent.cutoff - this.rootBound);
-      const branch =
-        this.kind === "dive"
-          ? this.chooseForDive(fractional)
-          : yield* branching.choose(fractional, this.kind === "hard" && isLarge);
-      if (branch.pruned === 0) return this.split(node, branch);
+      const branch = yield* branching.choose(fractional, this.kind === "hard" && isLarge);
+      if (branch.pruned === 0 || solves > LONGEST_PLUNGE) return this.split(node, branch);
       const [column, low, high] = sideOf(branch, -branch.pruned);
       node.bounds.push(column, low, high);
       domain.narrow(column, low, high);
@@ -175,13 +177,22 @@ export class Tree {
     return [];
   }
 
-  /** The column that is nearest to the whole number above it. Binaries come first, as they decide more. */
-  private chooseForDive(fractional: number[]): Branch {
-    const { x } = this.parts.relaxation;
-    const { min, max } = this.parts.domain;
-    const score = (j: number): number => x[j] - Math.floor(x[j]) + (max[j] - min[j] > 1 ? 0 : 1);
-    const column = fractional.reduce((a, b) => (score(b) > score(a) ? b : a));
-    return { column, floor: Math.floor(x[column]), pruned: 0 };
+  /** Branches on the column that is nearest to the whole number above it. Binaries come first, as they decide more. */
+  private round(node: Node, fractional: number[]): Node[] {
+    const { domain, relaxation } = this.parts;
+    const { x } = relaxation;
+    const score = (j: number): number => x[j] - Math.floor(x[j]) + (domain.max[j] - domain.min[j] > 1 ? 0 : 1);
+    const [column] = fractional.sort((a, b) => score(b) - score(a));
+    const children = this.split(node, { column, floor: Math.floor(x[column]), pruned: 0 });
+    if (!this.batch && fractional.length < BATCH.from) return children;
+    // After a batch that held, the next is twice as large. After one that did not, it is half as large and goes the other way.
+    const { node: last = node, size = Infinity, goesUp: wentUp = true } = this.batch ?? {};
+    const goesUp = wentUp === (node === last);
+    const count = Math.max(2, Math.min(BATCH.share * fractional.length, size * (node === last ? 2 : 0.5)));
+    const columns = goesUp ? fractional.slice(0, count) : fractional.slice(-count);
+    const bounds = domain.fixableAt(columns, (j) => (goesUp ? Math.ceil(x[j] - ROUNDS_UP) : Math.floor(x[j])));
+    this.batch = { node: new Node(node, bounds, node.bound), size: count, goesUp };
+    return bounds.length > 0 ? [...children, this.batch.node] : children;
   }
 
   private split(node: Node, branch: Branch): Node[] {

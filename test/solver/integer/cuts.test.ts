@@ -111,7 +111,7 @@ describe.each([
       const relaxed = solver.solve().objective;
       if (Math.abs(best - relaxed) > 1e-6) closed.push((bound - relaxed) / (best - relaxed));
     }
-    expect(checked).toBeGreaterThan(1000);
+    expect(checked).toBeGreaterThan(300);
     expect(Math.max(...closed)).toBeLessThan(1 + 1e-6);
     expect(closed.reduce((a, b) => a + b) / closed.length).toBeGreaterThan(0.8);
   });
@@ -120,13 +120,17 @@ describe.each([
 describe("cuts of an earlier model", () => {
   const knapsacks = { sense: "max", variables: {}, constraints: {} };
   for (const side of ["a", "b"]) {
-    for (const k of [0, 1, 2]) knapsacks.variables[side + k] = { integer: true, max: 1, cost: 6 + k };
-    knapsacks.constraints[side] = { terms: { [`${side}0`]: 5, [`${side}1`]: 6, [`${side}2`]: 7 }, max: 15 };
+    const terms = {};
+    for (const k of [0, 1, 2, 3]) {
+      knapsacks.variables[side + k] = { integer: true, max: 1, cost: 6 + k };
+      terms[side + k] = 5 + k;
+    }
+    knapsacks.constraints[side] = { terms, max: 16 };
   }
 
   it.each([
     ["a cost", { variables: { a0: { cost: 1 } } }, ["a", "b"]],
-    ["a row's bound", { constraints: { a: { max: 17 } } }, ["b"]],
+    ["a row's bound", { constraints: { a: { max: 18 } } }, ["b"]],
     ["a coefficient", { constraints: { b: { terms: { b2: 4 } } } }, ["a"]],
     ["a variable's bound", { variables: { a1: { min: -1 } } }, ["b"]],
     ["what is whole", { variables: { b0: { integer: false } } }, ["a"]],

@@ -149,6 +149,22 @@ describe("a search that is paused", () => {
     expect(bounds).toEqual(bounds.toSorted((a, b) => a - b));
   });
 
+  it("soon has a point for a long plan, whose relaxation is fractional nearly everywhere", () => {
+    const [message] = generate("household", { heaters: 4, horizon: 240 });
+    const result = new Solver(message).solve({ maxSteps: 5000 });
+    expect(result.status).toBe("feasible");
+    new WholeModel(message).check(result);
+  });
+
+  it("gives up, and says why, where it could branch for ever", () => {
+    const variables = { x: { integer: true, cost: 1 }, y: { integer: true }, rest: { min: 0.25, max: 0.75 } };
+    const constraints = { gap: { terms: { x: 1, y: -1, rest: 1 }, min: 0, max: 0 } };
+    const solver = new Solver({ sense: "min", variables, constraints });
+    expect(() => solver.solve()).toThrow("narrower bounds");
+    solver.update({ variables: { x: { max: 50 } } });
+    expect(solver.solve().status).toBe("infeasible");
+  });
+
   it("hands its point on through an update, and through a state", () => {
     const solver = new Solver(marketSplit(5));
     const { objective } = solver.solve({ maxSteps: 5000 });

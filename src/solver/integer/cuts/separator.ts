@@ -16,6 +16,8 @@ const SHORT_PATH = { rows: 8, variables: 100 };
 const LONGEST_PATH = 100;
 /** A sum of more variables would give a cut that is too dense. */
 const LONGEST_SUM = 400;
+/** The variables that one round's paths may read. The next round goes on from the row at which it stopped. */
+const MOST_PATH_WORK = 1e6;
 /** Rounds that a row sits out, at most, after its paths have given nothing. */
 const LONGEST_PAUSE = 4;
 /** Rows of the tableau that one round reads, at most, and how fractional their columns must be. */
@@ -39,6 +41,8 @@ export class Separator {
   private readonly knapsack: Knapsack;
   private found: ScoredCut[] = [];
   private rounds = 0;
+  private pathWork = 0;
+  private nextStart = 0;
   /** By row: paths from most rows never give a cut. */
   private readonly starts: BackOff[] = [];
 
@@ -56,7 +60,10 @@ export class Separator {
     point.moveTo(x, domain);
     this.found = [];
     this.rounds++;
-    for (let row = 0; row < problem.lp.constraints.slotCount; row++) {
+    const { slotCount } = problem.model.constraints;
+    this.pathWork = 0;
+    for (let left = slotCount; left > 0 && this.pathWork < MOST_PATH_WORK; left--) {
+      const row = this.nextStart++ % slotCount;
       if (problem.isCut[row] || problem.lp.matrix.rows.length(row) <= 2) continue;
       if (!(point.slackOf(problem.columnCount + row) <= TIGHT)) continue;
       this.starts[row] ??= new BackOff(LONGEST_PAUSE);
@@ -91,6 +98,7 @@ export class Separator {
     const isShort = (): boolean => length <= SHORT_PATH.rows && sum.count <= SHORT_PATH.variables;
     for (; length < LONGEST_PATH && sum.count < LONGEST_SUM; length++) {
       if (isShort() && this.cutSum(true)) return length;
+      this.pathWork += sum.count;
       let farthest = TIGHT;
       let column = -1;
       let row = -1;
