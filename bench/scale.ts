@@ -40,9 +40,11 @@ async function measureSize(name: string, scale: number) {
   let firstSolveMs = 0;
   const open = (): Contender => {
     const began = performance.now();
+    held[0]?.close();
     held[0] = openLptrack(scenario.model);
     firstSolveMs = performance.now() - began;
-    return held[0];
+    // The timing closes what it is given, and the last solver's memory is measured after it.
+    return { answer: (update) => held[0].answer(update), close() {} };
   };
   // The small size comes first, and warms the code for the large one.
   const { latencyMs, steps, log } = timeContender(scenario, open, scale === 1 ? 1000 : 0);
