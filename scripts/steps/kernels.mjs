@@ -43,6 +43,6 @@ for (const file of readdirSync("src", { recursive: true }).sort()) {
   if (basename(dirname(file)) !== "assembly" || !file.endsWith(".ts")) continue;
   const name = basename(file, ".ts");
   if (name in kernels) throw new Error(`src/${file}: there is another kernel named ${name}`);
-  kernels[name] = (await compile(join("src", file), FLAGS)).toString("base64");
+  kernels[name] = (await compile(join("src", file), FLAGS)).toString("hex");
 }
 writeFileSync("dist/kernels.js", `export const KERNELS = ${JSON.stringify(kernels, null, 2)};\n`);

@@ -68,9 +68,10 @@ export function loadKernel<Exports>(name: string, memory: WebAssembly.Memory): E
 
 /** Each kernel is a module of its own, compiled at its first use, and far below the 8 MB that a page may compile at once. */
 function compile(name: string): WebAssembly.Module {
-  const text = atob(KERNELS[name]);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = text.charCodeAt(at);
+  const text = KERNELS[name];
+  const digitAt = (at: number): number => (text.charCodeAt(at) & 15) + 9 * (text.charCodeAt(at) >> 6);
+  const bytes = new Uint8Array(text.length / 2);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = 16 * digitAt(2 * at) + digitAt(2 * at + 1);
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {

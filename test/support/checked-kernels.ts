@@ -82,10 +82,10 @@ for (const [name, text] of Object.entries(KERNELS)) {
   const cached = new URL(`${name}-checked-${hash.digest("hex").slice(0, 16)}.wasm`, CACHE);
   if (!existsSync(cached)) {
     const partial = new URL(`${cached}.${process.pid}`);
-    writeFileSync(partial, await instrument(Buffer.from(text, "base64")));
+    writeFileSync(partial, await instrument(Buffer.from(text, "hex")));
     renameSync(partial, cached);
   }
-  KERNELS[name] = readFileSync(cached, "base64");
+  KERNELS[name] = readFileSync(cached, "hex");
 }
 
 const wholeWords = (bytes) => Math.ceil((bytes + SPARE_BYTES) / 8);
