@@ -92,6 +92,7 @@ export class Search {
     this.fit();
     this.horizon.skip(true);
     const suited = this.suitsImage();
+    // Only the first simplex gets a presolved start.
     if (this.simplex) this.presolved.end();
     this.simplexHeap.releaseAll();
     this.image = suited ? new LocalImage(model, options.shareScan, this.simplexHeap) : undefined;

@@ -1,3 +1,5 @@
+import type { DualSimplex } from "./dual-simplex.js";
+import type { Step } from "./step.js";
 import { SHORT_RANGE, type Vertex } from "./vertex.js";
 
 /** A free column's box. It is wide so that the column becomes basic early, as it has to in the end. */
@@ -32,6 +34,15 @@ export class DualPhaseOne {
       max[column] = lacksMax ? size : 0;
     }
     this.restAll(Infinity);
+  }
+
+  /** The auxiliary problem is feasible, so any outcome but a step ends the phase. */
+  step(dual: DualSimplex): Step {
+    const leaving = dual.choice.choose();
+    const step = leaving < 0 ? "done" : dual.step(leaving);
+    if (step === "moved" || step === "again") return step;
+    this.end();
+    return "again";
   }
 
   /** Gives the vertex its own bounds back. Wrong signs that remain are left to cost shifting. */

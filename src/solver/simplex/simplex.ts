@@ -295,7 +295,7 @@ export class Simplex {
 
   private nextStep(toOptimum: boolean, visit?: () => void): Step {
     const { vertex, dual, primal, phaseOne } = this;
-    if (phaseOne.isOn) return this.stepInPhaseOne();
+    if (phaseOne.isOn) return phaseOne.step(dual);
     if (this.attached && !primal.absorbRounding()) this.attached = false;
     if (!this.attached) {
       const leaving = dual.choice.choose();
@@ -331,15 +331,6 @@ export class Simplex {
     if (wantsClimb || staysPrimal || this.farFaces) return;
     this.phaseOne.begin();
     this.settle();
-  }
-
-  /** The auxiliary problem is feasible, so any outcome but a step ends the phase. */
-  private stepInPhaseOne(): Step {
-    const leaving = this.dual.choice.choose();
-    const step = leaving < 0 ? "done" : this.dual.step(leaving);
-    if (step === "moved" || step === "again") return step;
-    this.phaseOne.end();
-    return "again";
   }
 
   /** Factorizes anew if the factors are stale or worn beyond `mostWear`. False if the budget ends first. */

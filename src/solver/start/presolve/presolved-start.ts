@@ -14,8 +14,8 @@ const MOST_ENTRIES_PER_ROW = 100;
 const MOST_CRASHED = 0.1;
 /** A second simplex is set up only if this share of the rows and columns has gone. */
 const LEAST_GAIN = 0.1;
-/** A late answer gets the steps so far only from a budget of this many ms for each column: ten times what postsolve takes. */
-const BUDGET_FOR_POSTSOLVE = 0.003;
+/** A late answer gets the steps so far only from a budget of this many ms for each column: about three times what postsolve takes. */
+const BUDGET_FOR_POSTSOLVE = 0.0008;
 
 /**
  * A first basis for a simplex, from solving a reduced copy of its model. It is only a start: the simplex goes on from it and
