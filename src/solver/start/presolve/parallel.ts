@@ -2,8 +2,8 @@
 import type { SparseLines } from "../../../linalg/sparse-lines.js";
 import { Place } from "../../active-set.js";
 import { scatter } from "../../simplex/tolerances.js";
-import { isNear, type Lines, type Problem } from "./problem.js";
-import { fixColumn, mergeColumn, mergeRow, sumOf } from "./reductions.js";
+import { isNear, type Lines, type Problem, sumOf } from "./problem.js";
+import { fixColumn, mergeColumn, mergeRow } from "./reductions.js";
 
 export function* mergeParallelRows(problem: Problem): Generator<void, void> {
   const { rows, columns } = problem;

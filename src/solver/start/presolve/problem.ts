@@ -5,6 +5,8 @@ import { Place } from "../../active-set.js";
 
 /** Two scaled numbers this close, for their size, are taken to be equal. */
 const TOLERANCE = 1e-9;
+/** A sum this small a share of its terms is zero. */
+const CANCELLED = 1e-11;
 /** A bound beyond this counts as none in a row's activity, whose running sum would otherwise lose its small terms. */
 const FAR_BOUND = 1e9;
 /** Entries between the points at which presolve can pause: about a tenth of a millisecond. */
@@ -13,6 +15,11 @@ const WORK_PER_SLICE = 2000;
 /** Whether a ≥ b, but for rounding. */
 export function reaches(a: number, b: number): boolean {
   return a >= b || a >= b - TOLERANCE * (1 + Math.abs(b));
+}
+
+/** a + b, or zero in place of mere rounding, which later scaling would take for a real number. */
+export function sumOf(a: number, b: number): number {
+  return Math.abs(a + b) < CANCELLED * Math.abs(a) ? 0 : a + b;
 }
 
 /** Whether a number is small enough to be added to others. */
@@ -184,8 +191,8 @@ export class Problem {
 
   /** Adds a constant to both bounds of a row. */
   shiftRow(row: number, amount: number): void {
-    this.rows.min[row] += amount;
-    this.rows.max[row] += amount;
+    this.rows.min[row] = sumOf(this.rows.min[row], amount);
+    this.rows.max[row] = sumOf(this.rows.max[row], amount);
   }
 
   removeColumn(column: number): void {

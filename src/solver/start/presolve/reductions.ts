@@ -3,10 +3,7 @@
  * lines equal to that of the rows, so any basis comes back as a basis, and an optimal one as an optimal one.
  */
 import { Place } from "../../active-set.js";
-import { type Lines, type Problem, reaches } from "./problem.js";
-
-/** A sum this small a share of its terms is zero. */
-const CANCELLED = 1e-11;
+import { type Lines, type Problem, reaches, sumOf } from "./problem.js";
 
 /** `place` as it reads on a line that is `ratio` times this one. */
 function turned(place: number, ratio: number): number {
@@ -114,8 +111,8 @@ export function substitute(problem: Problem, row: number, column: number, min: n
   const to = problem.save(columns, column, row);
   const { column: index, value } = saved;
   problem.removeColumn(column);
-  rows.min[row] = side - pivot * (pivot > 0 ? max : min);
-  rows.max[row] = side - pivot * (pivot > 0 ? min : max);
+  rows.min[row] = sumOf(side, -pivot * (pivot > 0 ? max : min));
+  rows.max[row] = sumOf(side, -pivot * (pivot > 0 ? min : max));
   for (let other = middle; other < to; other++) {
     const factor = -value[other] / pivot;
     problem.shiftRow(index[other], factor * side);
@@ -163,8 +160,4 @@ export function mergeColumn(problem: Problem, column: number, kept: number, rati
     value[kept] = value[kept] < keptMin ? keptMin : keptMax;
     value[column] = (sum - value[kept]) / ratio;
   });
-}
-
-export function sumOf(a: number, b: number): number {
-  return Math.abs(a + b) > CANCELLED * Math.abs(a) ? a + b : 0;
 }
