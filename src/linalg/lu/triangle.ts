@@ -11,6 +11,8 @@ const WORDS_A_SKIP = 8;
  * share in the mean, which has a `decay` with each dense solve, so that a sparse one is tried again.
  */
 const SWEEP_COST = { entry: 5, pivot: 3, newest: 0.3, decay: 0.985 };
+/** Fewer entries stay in the cache, where following their links costs little more than reading them in turn. */
+const CACHED_ENTRIES = 6000;
 
 /**
  * A matrix with a unit diagonal that is triangular once its pivots are put in order. Pivot p owns row p and column p.
@@ -128,6 +130,7 @@ export class Triangle {
     }
     const direction = transposed ? -this.direction : this.direction;
     vector.count = this.heap.sparse.sweep(this.record.at, transposed ? 1 : 0, direction, vector.at, vector.count);
+    if (this.entryCount < CACHED_ENTRIES) return;
     const cost = (SWEEP_COST.entry * this.visits[0] + SWEEP_COST.pivot * vector.count) / (this.entryCount + this.size);
     sweepCosts[which] += SWEEP_COST.newest * (cost - sweepCosts[which]);
   }
