@@ -138,7 +138,7 @@ export class IntegerSearch {
 
     for (let steps = effort; ; steps *= 2) {
       const isHard = wasHard || steps >= HARD * effort;
-      if (isHard) yield* neighbourhoods.search(PATIENCE.later, NEIGHBOURHOOD_SHARE * steps);
+      if (isHard) yield* neighbourhoods.search(PATIENCE.later, NEIGHBOURHOOD_SHARE * steps, true);
       if (!(yield* steps < CUTS_AGAIN * effort ? root.solve() : root.cut())) return;
       // If the cuts have done more than the branching, a new tree will branch on what they leave.
       if (this.isClearGain(this.tree.bound, root.bound)) this.tree = new Tree(parts, "whole", root.bound);

@@ -19,23 +19,28 @@ export class Neighbourhoods {
     private readonly memory: SearchMemory,
   ) {}
 
-  /** Goes on until `patience` neighbourhoods in a row have held nothing better, or the steps are used up. */
-  *search(patience: number, mostSteps: number): Generator<undefined, void> {
+  /**
+   * Goes on until `patience` neighbourhoods in a row have held nothing better, or the steps are used up. After cuts the
+   * relaxation is a good guide, so the first is a wide one, which is searched for as long as the steps last.
+   */
+  *search(patience: number, mostSteps: number, isAfterCuts = false): Generator<undefined, void> {
     const { parts, root, memory } = this;
     const { incumbent, problem, relaxation, domain } = parts;
-    const last = relaxation.lp.steps + mostSteps;
-    for (let failures = 0; failures < patience && relaxation.lp.steps < last; failures++) {
+    const first = relaxation.lp.steps;
+    for (let failures = 0; failures < patience && relaxation.lp.steps < first + mostSteps; failures++) {
       const { point } = incumbent;
       if (!point || incumbent.cutoff <= root.bound) return;
       const disputed = problem.integers.filter(
         (j) => Math.abs(point[j] - root.point[j]) > NEARLY_WHOLE && !domain.isFixed(j),
       );
       if (disputed.length === 0) return;
-      const isWide = memory.neighbourhoods++ % WIDE_EVERY === 0;
+      const isThorough = isAfterCuts && relaxation.lp.steps === first;
+      const isWide = isThorough || memory.neighbourhoods++ % WIDE_EVERY === 0;
       const free = isWide ? new Set(disputed) : this.around(disputed[Math.floor(this.random() * disputed.length)]);
       const bounds: number[] = [];
       for (const j of problem.integers) if (!free.has(j) && !domain.isFixed(j)) bounds.push(j, point[j], point[j]);
-      const isExhausted = yield* new Tree(parts, isWide ? "dive" : "part", root.bound, bounds).run(MOST_NODES);
+      const tree = new Tree(parts, isWide && !isThorough ? "dive" : "part", root.bound, bounds);
+      const isExhausted = yield* isThorough ? tree.run(Infinity, mostSteps) : tree.run(MOST_NODES);
       if (incumbent.point !== point) failures = -1;
       if (isWide) continue;
       const size = memory.neighbourhoodSize * (isExhausted ? GROWTH : GROWTH ** -2);

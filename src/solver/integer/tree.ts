@@ -9,7 +9,7 @@ import type { PseudoCosts } from "./pseudo-costs.js";
 import type { Relaxation } from "./relaxation.js";
 
 /** A plunge goes on while its node's bound is within this share of the way from the lowest bound to the cutoff. */
-const PLUNGE_SHARE = 0.5;
+const PLUNGE_SHARE = 0.9;
 /** Levels beyond the number of whole columns after which a plunge ends. Only general integers get that deep. */
 const LONGEST_PLUNGE = 50;
 /** And after which the search does. Whole numbers with no bounds can be branched on for ever. */
@@ -17,13 +17,13 @@ const DEEPEST = 5000;
 
 /** With no incumbent to follow, a fraction above this goes up first: switching a thing on settles more than switching it off. */
 const ROUNDS_UP = 0.3;
-/** A dive that meets this many fractional columns tries to round up to a share of them at once. */
+/** A dive for a first point that meets this many fractional columns tries to round up to a share of them at once. */
 const BATCH = { from: 40, share: 0.25 };
 /** A smaller move says nothing about the cost of a whole one. */
 const LEAST_MOVE = 1e-3;
 
 /** In a hard tree, a node with more than this share of the root's gap has much below it, so its branches are tried out. */
-const STRONG_GAP = 0.5;
+const STRONG_GAP = 0.8;
 
 /**
  * A `dive` only looks for a point: it rounds, and spends nothing on choosing. A `part` has most columns fixed, so it says
@@ -184,7 +184,7 @@ export class Tree {
     const score = (j: number): number => x[j] - Math.floor(x[j]) + (domain.max[j] - domain.min[j] > 1 ? 0 : 1);
     const [column] = fractional.sort((a, b) => score(b) - score(a));
     const children = this.split(node, { column, floor: Math.floor(x[column]), pruned: 0 });
-    if (!this.batch && fractional.length < BATCH.from) return children;
+    if (this.parts.incumbent.point || (!this.batch && fractional.length < BATCH.from)) return children;
     // After a batch that held, the next is twice as large. After one that did not, it is half as large and goes the other way.
     const { node: last = node, size = Infinity, goesUp: wentUp = true } = this.batch ?? {};
     const goesUp = wentUp === (node === last);
