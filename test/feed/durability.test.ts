@@ -42,7 +42,8 @@ test("twenty kills at random points of a burst lose no acknowledged update, and 
     for (const until = performance.now() + random.between(0, 4); performance.now() < until; );
     await server.stop("SIGKILL");
     await peer.closed;
-    expect(peer.replies).toEqual(peer.replies.map((_, k) => ({ type: "ack", id: `m${from + k}`, seq: from + k })));
+    const ackOf = (n) => ({ type: "ack", id: `m${n}`, seq: n, ...(n <= (seq ?? -1) && { repeated: true }) });
+    expect(peer.replies).toEqual(peer.replies.map((_, k) => ackOf(from + k)));
     acknowledged = peer.replies.at(-1).seq;
   }
 }, 240_000);

@@ -97,13 +97,14 @@ describe("with soft constraints", () => {
     expect(new Solver(model).solve().status).toBe(status);
   });
 
-  test("a miss too small to report does not spoil the proof, however dear it is", () => {
+  test("a tiny miss that is dear is reported and paid for", () => {
     const floor = { terms: { x: 1 }, min: 1 + 5e-11, penalty: 1e9 };
     const solution = new Solver({
       sense: "min",
       variables: { x: { cost: 1, max: 1 } },
       constraints: { floor },
     }).solve();
-    expect(solution).toMatchObject({ status: "optimal", objective: 1, violations: {} });
+    expect(solution).toMatchObject({ status: "optimal", objective: expect.closeTo(1.05, 7) });
+    expect(solution.violations).toEqual({ floor: 1 - floor.min });
   });
 });
