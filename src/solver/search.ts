@@ -17,6 +17,7 @@ import { readActiveSet } from "./simplex/active-sets.js";
 import { FarColumns } from "./simplex/far-columns.js";
 import { mayHideMiss } from "./simplex/finishing-steps.js";
 import type { Scaling } from "./simplex/first-scales.js";
+import { Polisher } from "./simplex/polisher.js";
 import { readCombination, readDuals, readEdge, readLowParts, readPoint } from "./simplex/readout.js";
 import { ScaleCheck } from "./simplex/scale-check.js";
 import { Simplex, type SimplexOutcome } from "./simplex/simplex.js";
@@ -69,6 +70,7 @@ export class Search {
   private readonly simplexHeap: Heap;
   private readonly apex: ApexStart | undefined;
   private readonly presolved: PresolvedStart;
+  private polisher!: Polisher;
   private stage: Stage = "attaching";
   /** The size for which the scales were chosen. */
   private scaledSize = 0;
@@ -98,6 +100,7 @@ export class Search {
     this.image = suited ? new LocalImage(model, options.shareScan, this.simplexHeap) : undefined;
     this.simplex = new Simplex(model, this.simplexHeap, this.image, scaling);
     this.farColumns = new FarColumns(this.simplex);
+    this.polisher = new Polisher(this.simplex);
     this.climber = createClimber(options.method, model, this.simplexHeap, this.image, options.network);
     this.endClimb();
     this.scaledSize = this.size();
@@ -176,6 +179,7 @@ export class Search {
     if (!climber || this.stage === "dismissed" || this.model.softCount > 0) return this.sift(budget, visit) as Claim;
     if (this.stage === "attaching") {
       const outcome = simplex.walk(budget, false);
+      this.polisher.polish(outcome);
       if (outcome !== "attached") return outcome;
       climber.standAt(this.readPoint());
       this.stage = "climbing";
@@ -247,6 +251,7 @@ export class Search {
     const { farColumns } = this;
     for (;;) {
       const outcome = this.walk(budget, visit);
+      this.polisher.polish(outcome);
       if (outcome === "optimal" ? !farColumns.admitGainful() : outcome !== "infeasible" || !farColumns.admitHelpful())
         return outcome;
       this.simplex.stepsToOptimum = undefined;

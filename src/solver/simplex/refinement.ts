@@ -134,7 +134,7 @@ function correctTwice(
 }
 
 /** Lists a residual and scales it to a largest entry of 1, or the solves would drop it as noise. Returns the unit. */
-function normalize(residual: SparseVector, size: number): number {
+export function normalize(residual: SparseVector, size: number): number {
   const { value } = residual;
   let unit = 0;
   for (let at = 0; at < size; at++) if (Math.abs(value[at]) > unit) unit = Math.abs(value[at]);

@@ -39,7 +39,7 @@ function inOtherUnits(messages, decades) {
 }
 
 describe("face, with no help from a recovery", () => {
-  it.each([1, 2, 3])("follows every kind of edit, through infeasible and unbounded spells (seed %d)", (seed) => {
+  it.each([1, 2, 3, 6])("follows every kind of edit, through infeasible and unbounded spells (seed %d)", (seed) => {
     const totals = followBesideEdge(generate("storm", { seed, updates: 600 }), { method });
     expect(totals).toMatchObject({ recoveries: 0, statuses: new Set(["optimal", "infeasible", "unbounded"]) });
   });
