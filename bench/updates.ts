@@ -48,11 +48,11 @@ function race(scenario: Case): { ours: Run[]; highs: (Run & { setting: string })
   const highs: (Run & { setting: string })[] = [];
   const isLong = ({ latencyMs, updates }: Run): boolean => latencyMs.mean * updates > LONG_PASS_MS;
   for (let pass = 0; pass < PASSES; pass++) {
-    // The trials have warmed HiGHS up, and one pass does so for the next.
     const open = () => openLptrack(scenario.model, { method: flags.method, network });
-    ours.push(timeContender(scenario, open, pass === 0 ? WARMUP_MS : 0));
+    ours.push(timeContender(scenario, open, WARMUP_MS));
     const setting = settings[pass % 2];
     if (!setting || (pass >= 2 && highs.every(isLong))) continue;
+    // The trials have warmed HiGHS up, and its WebAssembly stays compiled.
     const run = timeContender(scenario, () => new HotHighs(scenario.model, setting), 0);
     highs.push({ ...run, setting: describeSetting(setting) });
   }

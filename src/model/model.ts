@@ -48,8 +48,11 @@ export class Model implements ModelData {
   readonly matrix: SparseMatrix;
   private readonly edit: Edit;
   private isEdited = false;
-  /** The serial number of the last changes that were taken, and the sense at that time. */
-  private serial = 0;
+  /**
+   * The last changes that were taken, and the sense at that time. Holding them also keeps V8 from discarding, at each full
+   * collection, all the code that it compiled for objects of their shape.
+   */
+  private taken: Changes | undefined = undefined;
   private takenSense: Sense = "min";
 
   constructor(
@@ -182,17 +185,19 @@ export class Model implements ModelData {
    * `unread` are the last changes, if the owner is not done with them. They are then part of the new ones.
    */
   takeChanges(unread?: Changes): Changes {
-    assert(!unread || unread.serial === this.serial, "a model's changes have one owner");
+    assert(!unread || unread === this.taken, "a model's changes have one owner");
     const keep = unread !== undefined;
     const senseChanged = (this.sense !== this.takenSense) !== (unread?.senseChanged ?? false);
     this.takenSense = this.sense;
     this.isEdited = false;
-    return new Changes(
-      ++this.serial,
+    const serial = (this.taken?.serial ?? 0) + 1;
+    this.taken = new Changes(
+      serial,
       this.variables.takeChanges(keep),
       this.constraints.takeChanges(keep),
       senseChanged,
     );
+    return this.taken;
   }
 
   /** The costs times a point given by slot, plus the offset. Penalties are left out. */
