@@ -21,7 +21,7 @@ export interface Branch {
 
 /** Chooses the column to branch on, by reliability branching (Achterberg, Koch and Martin 2005). */
 export class Branching {
-  /** After `findFractional`: the node's point, with what could be rounded for nothing rounded. */
+  /** The point of the node that was last looked at, with what could be rounded for nothing rounded. */
   readonly rounded: Float64Array;
 
   constructor(

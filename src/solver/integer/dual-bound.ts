@@ -17,7 +17,7 @@ const LEAST_MISS = 1e-11;
  * point has c·x = y·Ax + d·x, and a bound limits each term on the right. Any y will do, so the simplex need not be trusted.
  */
 export class DualBound {
-  /** After `boundOf`: d. A column that leaves the bound that its d points to raises the bound by d for each unit. */
+  /** The d of the last bound. A column that leaves the bound that its d points to raises the bound by d for each unit. */
   readonly reduced: Float64Array;
   private readonly byRow: Float64Array;
   private size = 0;

@@ -39,7 +39,7 @@ class NodeBudget extends Budget {
 
 /** All that the search for whole numbers knows of the simplex method. What it says is a claim, and is checked elsewhere. */
 export class NodeLp {
-  /** After `readPoint`, by column. */
+  /** The point that was last read, by column. */
   readonly x: Float64Array;
   /** Steps so far: the measure of work. */
   steps = 0;
@@ -106,7 +106,7 @@ export class NodeLp {
     return this.multipliers;
   }
 
-  /** After `infeasible`. */
+  /** The combination that the last `infeasible` rests on. */
   readFarkas(): PackedVector {
     readCombination(this.simplex.vertex, this.simplex.dual.farkasSign, NOISE, this.multipliers);
     return this.multipliers;

@@ -19,7 +19,7 @@ export type SolveInFull = (min: Float64Array, max: Float64Array) => Generator<un
 /** The linear program of the current node, with every claim checked. One that fails its check goes to the full solver. */
 export class Relaxation {
   readonly lp: NodeLp;
-  /** After `solve` has returned true: the node's bound, its point, and the reduced costs that go with that bound. */
+  /** Of the last node that was not ruled out: its bound, its point, and the reduced costs that go with that bound. */
   bound = -Infinity;
   readonly x: Float64Array;
   readonly reduced: Float64Array;
