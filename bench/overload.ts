@@ -25,6 +25,7 @@ interface Row {
 
 const command = addCaseOptions(benchmark("overload", "Optima a second, and their age, in open loop."), USUAL)
   .option("--seconds <s>", "the length of each run", positiveNumber, 1.2)
+  .option("--query <text>", "the subscription", "fields=x")
   .option("--quiet-only", "leave out the runs beside a process that takes a core")
   .parse();
 const flags = command.opts();
@@ -35,9 +36,9 @@ const [usual, reference] = await Promise.all([startLptrack({ budgetMs: 10 }), st
 try {
   for (const name of availableCases(command.processedArgs[0], flags)) {
     progress(name);
-    const loop = new OpenLoop(await loadCase(name, flags), 1000 * flags.seconds);
+    const loop = new OpenLoop(await loadCase(name, flags), 1000 * flags.seconds, flags.query);
     // The first passes have each server compile the code that this scenario needs.
-    for (const { url } of [reference, usual]) await loop.solvableRate(url);
+    for (const { url } of [reference, usual]) await loop.run(url, 3 * (await loop.solvableRate(url)));
     const solvable = await loop.solvableRate(usual.url);
     for (const isCrowded of flags.quietOnly ? [false] : [false, true]) {
       const stopCrowding = isCrowded ? takeCore(4 * RATES.length * flags.seconds + 10) : undefined;

@@ -20,10 +20,11 @@ const MOST_SIZE = { small: 6000, medium: 40_000, large: 500_000 };
 /** A model near a limit must not move back and forth as it changes, and the size of one that is not yet read is a guess. */
 const SIZE_SLACK = { toStay: 1.5, forEstimate: 2 };
 /**
- * A feed that is alone holds nobody up, and gains from the pool only if its updates come faster than it solves them. So its
- * rounds may be this many times as heavy, and a solve that no later update waits for may go on for this long.
+ * A feed that is alone holds nobody up, and gains from the pool only if its thread cannot both read and solve. So its rounds
+ * may be this many times as heavy. A solve may go on for `longestSolveMs`, or while updates wait for `overtakenMs`, which is
+ * about what a move costs until the other thread has compiled its code.
  */
-const ALONE = { heavyFactor: 4, longestSolveMs: 1000 };
+const ALONE = { heavyFactor: 4, longestSolveMs: 1000, overtakenMs: 100 };
 /** Nor can a step of the `face` method, whose cost grows with the square of the variables. */
 const MOST_FACE_VARIABLES = 200;
 /** Before an update interrupts a solve, that may hold the thread this long to end, or for half the update's budget if that is less. */
@@ -70,7 +71,11 @@ export class InlineThread {
   /** When any feed but `lastActive` last had a message. */
   private otherActiveAt = -Infinity;
 
-  constructor(readonly timer: Timer) {
+  /** With `isCallers`, the thread runs a user's code too, so no solve may hold it for long. */
+  constructor(
+    readonly timer: Timer,
+    readonly isCallers = false,
+  ) {
     this.scheduler = new Scheduler(timer);
   }
 
@@ -88,6 +93,16 @@ export class InlineThread {
   isAlone(feed: object, now: number): boolean {
     return now - (feed === this.lastActive ? this.otherActiveAt : this.lastActiveAt) > ACTIVE_MS;
   }
+}
+
+export interface InlineRound {
+  workMs: number;
+  /** How many it answered at once. */
+  updates: number;
+  /** A later update had come before it ended. */
+  wasWaitedFor: boolean;
+  /** It began with updates still unread, since they kept coming. */
+  leftUnread: boolean;
 }
 
 /** Places one feed, by the size of its model and by what its rounds of solving have cost. */
@@ -132,7 +147,12 @@ export class PlacementPolicy {
   /** Whether a long solve may go on in line. `isOvertaken` says that an update has come since it began. */
   mayGoOn(workMs: number, isOvertaken: boolean): boolean {
     if (this.mode === "inline") return true;
-    return !isOvertaken && workMs < ALONE.longestSolveMs && this.isAlone;
+    return isOvertaken ? this.ownsThread && workMs < ALONE.overtakenMs : this.isAlone && workMs < ALONE.longestSolveMs;
+  }
+
+  /** How long a round may take in all while it holds the thread against waiting updates. A search need never end. */
+  insistMs(model: Model): number {
+    return this.ownsThread && model.variables.integerCount === 0 ? ALONE.overtakenMs : 0;
   }
 
   get finishMs(): number {
@@ -147,15 +167,14 @@ export class PlacementPolicy {
   }
 
   /** True if the feed has become too heavy for the thread, which could otherwise read updates or serve others meanwhile. */
-  noteInlineRound(workMs: number, wasWaitedFor: boolean): boolean {
+  noteInlineRound({ workMs, updates, wasWaitedFor, leftUnread }: InlineRound): boolean {
     const { thread } = this;
     const now = thread.timer.now();
     this.load.add(workMs, now);
     const isCrowded = thread.load.add(workMs, now) > THREAD_LOAD.crowded && !thread.isAlone(this, now);
-    this.strikes = Math.max(
-      0,
-      this.strikes + (workMs > (isCrowded || wasWaitedFor ? HOP_MS : this.heavyMsAt(now)) ? 1 : -1),
-    );
+    const isInTheWay = this.ownsThread ? leftUnread : isCrowded || wasWaitedFor;
+    const isHeavy = isInTheWay ? workMs > HOP_MS : workMs > updates * this.heavyMsAt(now);
+    this.strikes = Math.max(0, this.strikes + (isHeavy ? 1 : -1));
     this.rounds++;
     return this.mode === "auto" && this.strikes >= MOST_STRIKES;
   }
@@ -183,6 +202,10 @@ export class PlacementPolicy {
 
   private get isAlone(): boolean {
     return this.thread.isAlone(this, this.thread.timer.now());
+  }
+
+  private get ownsThread(): boolean {
+    return this.isAlone && !this.thread.isCallers;
   }
 
   private heavyMsAt(now: number): number {

@@ -29,6 +29,7 @@ export class Scheduler {
   private phase: "idle" | "starting" | "running" = "idle";
   private chores: (() => void)[] = [];
   private awaitsReturn = false;
+  private isOverdue = false;
 
   constructor(readonly timer: Timer) {}
 
@@ -44,6 +45,16 @@ export class Scheduler {
   afterFirstSlice(chore: () => void): void {
     this.chores.push(chore);
     this.awaitReturn();
+  }
+
+  /** The next slice should not wait for the end of the input that is being read. */
+  markOverdue(): void {
+    this.isOverdue = true;
+  }
+
+  /** For a reader between two messages, since one read can bring hundreds. */
+  runOverdue(): void {
+    if (this.isOverdue) this.workForSlice();
   }
 
   private awaitReturn(): void {
@@ -77,6 +88,7 @@ export class Scheduler {
   private workForSlice(): void {
     const { fresh, unfinished, timer } = this;
     const sliceEnd = timer.now() + SLICE_MS;
+    this.isOverdue = false;
     const servesFresh = fresh.size > 0 && this.freshSlices < MOST_FRESH_SLICES;
     const queue = servesFresh ? fresh : unfinished;
     this.freshSlices = servesFresh && unfinished.size > 0 ? this.freshSlices + 1 : 0;

@@ -86,13 +86,15 @@ export class Supervisor {
 
   /**
    * Keeps a message from ending a solve in line, whose model it is about to edit. The solve gets a moment to end.
-   * Failing that, and outside a burst, it moves to a copy of the model as it was, to be finished there.
+   * Outside a burst it is then finished: here if that holds up no other feed, or else on a copy of the model as it was.
    */
   makeWayFor(arrivedAt: number): void {
     const { link } = this;
     if (!(link instanceof InlineSolver && link.round.isUnderWay)) return;
     link.finishRound(this.policy.finishMs);
-    if (link.round.isUnderWay && !this.gate.mayOvertake(arrivedAt)) this.moveOut(link);
+    if (!link.round.isUnderWay || this.gate.mayOvertake(arrivedAt)) return;
+    link.insistOnRound(this.policy.insistMs(this.model));
+    if (link.round.isUnderWay) this.moveOut(link);
   }
 
   /** Starts on a model that has nothing to do with the one before. */
@@ -238,6 +240,7 @@ export class Supervisor {
     const { link, policy } = this;
     const { workMs } = answer;
     if (!link) return;
+    const updates = Math.max(1, answer.solution.seq - this.gate.settledSeq);
     this.gate.consider(answer, this.options.outputs.fields);
     // The listener may have closed the tracker, or given it another model.
     if (link !== this.link) return;
@@ -252,7 +255,8 @@ export class Supervisor {
     this.restDelay.reset();
     const wasWaitedFor = !this.isCaughtUp || this.newest.isQueued === true;
     if (link instanceof InlineSolver) {
-      if (!isFirstSolve && policy.noteInlineRound(workMs, wasWaitedFor)) this.moveOut(link);
+      const round = { workMs, updates, wasWaitedFor, leftUnread: link.gathering.noteAnswer() };
+      if (!isFirstSolve && policy.noteInlineRound(round)) this.moveOut(link);
     } else {
       if (!isFirstSolve) policy.notePoolRound(workMs, wasWaitedFor);
       if (!wasWaitedFor && policy.prefersInline(this.model, this.options)) this.requestState();

@@ -16,7 +16,6 @@ import { outputsFor } from "./outputs.js";
 import { PLACEMENTS, type Placement } from "./placement.js";
 import { Pool } from "./pool/pool.js";
 import type { SolveSettings } from "./solver-link.js";
-import { callerTimer } from "./timer.js";
 import { TrackedModel } from "./tracked-model.js";
 
 export interface TrackOptions extends SolveSettings, Choice {
@@ -93,7 +92,7 @@ function follow(
 ): Observable<ResultMessage> {
   const { from, Observable, takeWhile } = rxjs();
   return new Observable((subscriber) => {
-    sharedPool ??= new Pool({ timer: callerTimer });
+    sharedPool ??= new Pool({ onCallersThread: true });
     checkOptions(options, sharedPool);
     const { onError = (error) => process.emitWarning(error), fields = ["x"] } = options;
     const filter = new ResultFilter(options, fields);

@@ -218,8 +218,50 @@ test.each([
   for (const { steps } of feed.results.slice(1)) expect(steps * STEP_MS).toBeGreaterThanOrEqual(1000);
 });
 
-test("a feed whose updates wait to be read leaves the thread to that, and is behind though each is answered", async () => {
+describe("a lone feed that is behind", () => {
+  const AUTO = { placement: "auto", budgetMs: 10 };
+  const sendQueued = (feed) => feed.tracked.update(cost(feed.tracked.seq + 1), { isQueued: true });
+
+  test("finishes its solves where it is", async () => {
+    const rig = new Rig();
+    const feed = rig.open(AUTO, { steps: 16 / STEP_MS });
+    await rig.run(30);
+    await stream(rig, feed, { gapMs: 2, lengthMs: 800 });
+    expect(optimaOf(feed).length).toBeGreaterThan(40);
+    expect(rig.counters.moves).toBe(0);
+    expectOrderly(feed);
+  });
+
+  test("reads the updates that wait in its socket before it solves again", async () => {
+    const rig = new Rig();
+    const feed = rig.open(AUTO, { steps: 3 });
+    await rig.run(5);
+    const sendEachTurn = (left) => {
+      sendQueued(feed);
+      if (left > 1) rig.inline.timer.nextTurn(() => sendEachTurn(left - 1));
+    };
+    sendEachTurn(6);
+    await rig.run(5);
+    expect(feed.story()).toEqual(["0 optimal", "6 optimal"]);
+  });
+
+  test("is answered in the middle of a read that never ends, and then leaves the thread to the reading", async () => {
+    const rig = new Rig();
+    const feed = rig.open(AUTO, { steps: 2 });
+    await rig.run(5);
+    while (feed.tracked.placement === "inline" && rig.now < 100) {
+      rig.now += 0.2;
+      sendQueued(feed);
+      rig.inline.scheduler.runOverdue();
+    }
+    expect([feed.tracked.placement, optimaOf(feed).length]).toEqual(["pool", 9]);
+    expectOrderly(feed);
+  });
+});
+
+test("on a caller's thread, a feed whose updates wait to be read leaves, and is behind though each is answered", async () => {
   const rig = new Rig();
+  rig.inline.isCallers = true;
   const feed = rig.open({ placement: "auto", budgetMs: 10 }, { steps: 2 });
   const play = async (count, isQueued) => {
     for (let k = 0; k < count; k++) {

@@ -55,12 +55,16 @@ test("a long update keeps its deadline, goes on from where it stood on the pool,
   expect(rig.counters.moves).toBe(2);
 });
 
-test("a feed that is alone keeps a long solve in line, until its updates come faster than it solves them", async () => {
+test.each([
+  ["a server's thread until its rounds have been heavy for a while", false, 7],
+  ["a caller's thread until its updates come faster than it solves them", true, 2],
+])("a feed that is alone keeps long solves on %s", async (_, isCallers, updates) => {
   const rig = new Rig();
+  rig.inline.isCallers = isCallers;
   const feed = rig.open(AUTO, { steps: 200 });
   await rig.run(60);
   expect(await updatesUntil(rig, feed, "pool", { gapMs: 60, most: 5 })).toBe(5);
-  expect(await updatesUntil(rig, feed, "pool", { gapMs: 15 })).toBe(2);
+  expect(await updatesUntil(rig, feed, "pool", { gapMs: 15 })).toBe(updates);
 });
 
 test("heavy rounds send a feed to the pool, and each short stay in line doubles its wait there", async () => {

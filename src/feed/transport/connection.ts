@@ -131,6 +131,7 @@ export class Connection implements Member, Listener {
   private receive(data: Buffer, isBinary: boolean): void {
     if (this.isClosing) return;
     this.inbox.add(data, isBinary, this.isJustResumed);
+    this.services.scheduler.runOverdue();
     this.spendTurn(data.length);
     if (this.inbox.isWaiting) this.throttle();
   }

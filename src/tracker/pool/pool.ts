@@ -7,7 +7,7 @@ import { InlineThread } from "../placement.js";
 import type { Counters } from "../result-gate.js";
 import { solverFactory } from "../solver-factory.js";
 import type { Threads } from "../supervisor.js";
-import { systemTimer, type Timer } from "../timer.js";
+import { callerTimer, systemTimer } from "../timer.js";
 import type { WorkerTask } from "./messages.js";
 import { type SolverClient, type SolverPort, WorkerHandle } from "./worker-handle.js";
 
@@ -20,8 +20,8 @@ export interface PoolOptions {
   threads?: number;
   /** Keep one thread, and its compiled code, however long it is unused. */
   keepWarm?: boolean;
-  /** For the solvers on the caller's thread. */
-  timer?: Timer;
+  /** The thread that makes the pool runs a user's code too. */
+  onCallersThread?: boolean;
 }
 
 /**
@@ -49,7 +49,8 @@ export class Pool implements Threads {
 
   constructor(options: PoolOptions = {}) {
     const { threads = Math.min(8, Math.max(2, availableParallelism() - 1)), keepWarm = false } = options;
-    this.inline = new InlineThread(options.timer ?? systemTimer);
+    const { onCallersThread } = options;
+    this.inline = new InlineThread(onCallersThread ? callerTimer : systemTimer, onCallersThread);
     this.size = threads;
     this.keepWarm = keepWarm;
     this.scanChannel = threads > 1 ? `lptrack-scans-${randomUUID()}` : undefined;
