@@ -33,7 +33,7 @@ export class DualRatioTest {
   /** The entering column, or -1. `excess` is the leaving column's: positive above its max, negative below its min. */
   choose(excess: number): number {
     const { min, max, tolerances } = this.vertex;
-    let reach = this.gather(excess > 0 ? 1 : -1);
+    let reach = this.gather(excess);
     const { columns, entries, ratios, groupEnd, groupBest } = this;
     const tolerance = tolerances.dual;
     let remaining = Math.abs(excess);
@@ -73,14 +73,14 @@ export class DualRatioTest {
     return columns[groupBest[group]];
   }
 
-  /** Lists the columns that limit the step, up to the first that cannot be flipped. Returns the first group's reach. */
-  private gather(direction: number): number {
+  /** Lists the columns that limit the step, up to the first that cannot be passed. Returns the first group's reach. */
+  private gather(excess: number): number {
     const { side, tolerances, basis, kernel, lp, at } = this.vertex;
     const { pivotRow: row } = basis;
     if (this.columns.length < side.length) this.allocate(side.length);
     const { entries, ratios, record } = this;
     const { dual, pivot } = tolerances;
-    this.count = kernel.gatherBreakpoints(at, row.at, row.count, lp.columnCount, direction, dual, pivot, record.at);
+    this.count = kernel.gatherBreakpoints(at, row.at, row.count, lp.columnCount, excess, dual, pivot, record.at);
     let reach = Infinity;
     for (let k = 0; k < this.count; k++) {
       const limit = ratios[k] + tolerances.dual / Math.abs(entries[k]);

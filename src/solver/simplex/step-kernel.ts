@@ -49,13 +49,13 @@ export interface StepKernel {
   /** Raises each weight to square × its entry squared. */
   updateDevexWeights(vertex: At, row: At, count: number, square: number): void;
 
-  /** Lists the columns that may end a dual step: all up to the first that cannot be flipped, and maybe some more. */
+  /** Lists the columns that may end a dual step: all up to the first that cannot be passed, and maybe some more. */
   gatherBreakpoints(
     vertex: At,
     row: At,
     count: number,
     columns: number,
-    direction: number,
+    excess: number,
     tolerance: number,
     smallest: number,
     breakpoints: At,

@@ -36,7 +36,7 @@ export function gatherBreakpoints(
   vector: Vector,
   count: i32,
   columns: i32,
-  direction: f64,
+  excess: f64,
   tolerance: f64,
   smallest: f64,
   breakpoints: Breakpoints,
@@ -51,6 +51,7 @@ export function gatherBreakpoints(
   const entries = breakpoints.entries;
   const ratios = breakpoints.ratios;
   const full = isFull(count, columns);
+  const direction = copysign(1.0, excess);
   let wall = Infinity;
   let foundCount = 0;
   // In a full row, `near` has a bit for each of the four columns before `next` that is still to be looked at.
@@ -66,7 +67,10 @@ export function gatherBreakpoints(
     const room = way * reduced[column];
     // One test rather than two: each is a coin toss, but few columns pass both.
     if ((i32(size > smallest) & i32(room <= wall * size)) === 0) continue;
-    if (room + tolerance < wall * size && high[column] - low[column] >= HUGE_BOUND) wall = (room + tolerance) / size;
+    // No step passes a column whose flip alone would bring the leaving one back.
+    const range = high[column] - low[column];
+    if (room + tolerance < wall * size && (size * range >= abs(excess) || range >= HUGE_BOUND))
+      wall = (room + tolerance) / size;
     found[foundCount] = column;
     entries[foundCount] = row[column];
     ratios[foundCount++] = room / size;
