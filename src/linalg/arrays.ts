@@ -40,3 +40,8 @@ export function grownLength(held: number, needed: number): number {
   const spare = held > 0 ? Infinity : Math.max(FIRST_SPARE.least, Math.ceil(FIRST_SPARE.share * needed));
   return Math.min(roomFor(needed), needed + spare);
 }
+
+/** For a few items, this is many times as fast as setting `length`. */
+export function truncate(list: unknown[], length: number): void {
+  while (list.length > length) list.pop();
+}

@@ -1,5 +1,8 @@
 import type { Blocks } from "../linalg/blocks.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
+import { Witness } from "./start/horizon/moving-numbers.js";
+import { Member } from "./start/horizon/names.js";
+import { seriesOf } from "./start/horizon/timeline.js";
 
 interface Anchor {
   update(update: UpdateMessage): void;
@@ -15,7 +18,7 @@ const MODEL: ModelMessage = {
 const UPDATES: UpdateMessage[] = [{}, { constraints: { b: { max: 0.1 } } }, { variables: { y: { cost: 19.5 } } }];
 
 /** By memory, so that none keeps a memory alive. */
-const anchors = new WeakMap<Blocks, Anchor | undefined>();
+const anchors = new WeakMap<Blocks, object[]>();
 
 /**
  * Makes sure that a tiny solver lives as long as the memory. V8 discards compiled code with the last object of the shapes
@@ -25,11 +28,12 @@ const anchors = new WeakMap<Blocks, Anchor | undefined>();
 export function anchorCompiledCode(blocks: Blocks, create: (model: ModelMessage) => Anchor): void {
   if (anchors.has(blocks)) return;
   // `create` comes back here.
-  anchors.set(blocks, undefined);
+  anchors.set(blocks, []);
   const anchor = create(MODEL);
   for (const update of UPDATES) {
     anchor.update(update);
     anchor.solve();
   }
-  anchors.set(blocks, anchor);
+  // The tiny model has no horizon.
+  anchors.set(blocks, [anchor, new Member(0, ""), new Witness("variables", []), seriesOf([])]);
 }

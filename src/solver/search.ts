@@ -179,7 +179,7 @@ export class Search {
     if (!climber || this.stage === "dismissed" || this.model.softCount > 0) return this.sift(budget, visit) as Claim;
     if (this.stage === "attaching") {
       const outcome = simplex.walk(budget, false);
-      this.polisher.polish(outcome);
+      if (outcome === "infeasible") this.polisher.polishInverseRow();
       if (outcome !== "attached") return outcome;
       climber.standAt(this.readPoint());
       this.stage = "climbing";
@@ -218,6 +218,11 @@ export class Search {
     return multipliers;
   }
 
+  /** For duals that have failed their proof. False if they cannot be made better short of a recovery. */
+  polishDuals(): boolean {
+    return this.stage !== "climbing" && this.polisher.polishMultipliers();
+  }
+
   /** By constraint slot: what rounding has taken from each dual. Only a refined simplex knows that. */
   readLowParts(): Float64Array {
     const { vertex, refiner } = this.simplex;
@@ -251,7 +256,7 @@ export class Search {
     const { farColumns } = this;
     for (;;) {
       const outcome = this.walk(budget, visit);
-      this.polisher.polish(outcome);
+      if (outcome === "infeasible") this.polisher.polishInverseRow();
       if (outcome === "optimal" ? !farColumns.admitGainful() : outcome !== "infeasible" || !farColumns.admitHelpful())
         return outcome;
       this.simplex.stepsToOptimum = undefined;
@@ -262,7 +267,7 @@ export class Search {
   private walk(budget: Budget, visit?: () => void): SimplexOutcome {
     const { simplex, apex } = this;
     if (visit || this.image) this.presolved.end();
-    if (!this.presolved.offer(simplex, budget)) return "paused";
+    if (!this.presolved.isOver && !this.presolved.offer(simplex, budget)) return "paused";
     if (!apex) return simplex.walk(budget, true, visit);
     for (;;) {
       if (!apex.offerStart(simplex, budget)) return "paused";

@@ -143,7 +143,8 @@ export class Verifier {
 
   private provesOptimal(point: Float64Array, tolerances: ProofTolerances): boolean {
     const { duality, objective, recovery, search } = this;
-    if (!duality.bound(search.readDuals(), point, tolerances)) return false;
+    const isBounded = (): boolean => duality.bound(search.readDuals(), point, tolerances);
+    if (!isBounded() && !(search.polishDuals() && isBounded())) return false;
     const scale = Math.max(1, Math.abs(objective));
     const allowed = tolerances.tolerance * scale;
     if (recovery.isCareful) return this.provesPrecisely(point, allowed);

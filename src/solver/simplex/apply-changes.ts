@@ -19,7 +19,7 @@ export function applyChanges(
   vertex: Vertex,
   structure: Structure,
   holdAll: boolean,
-  scales?: Map<number, number>,
+  scales?: Float64Array,
 ): number {
   const { lp } = vertex;
   const { variables, constraints } = changes;

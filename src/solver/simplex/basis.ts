@@ -107,10 +107,8 @@ export class Basis {
 
   /** Factorizes anew. A dependent column is made nonbasic and reported, and a slack takes its place. */
   *factorize(onEvicted: (column: Column) => void): Generator<void, void> {
-    const { lp, position, candidates, factors } = this;
-    let count = 0;
-    for (let row = 0; row < lp.rowCount; row++) if (position[lp.slack[row]] >= 0) candidates[count++] = lp.slack[row];
-    for (let j = 0; j < lp.columnCount; j++) if (position[j] >= 0 && lp.slackRow[j] < 0) candidates[count++] = j;
+    const { lp, candidates, factors } = this;
+    const count = this.listCandidates();
     this.adoptPivots(yield* factors.factorize(lp.matrix.columns, candidates, count, lp.rowCount), onEvicted);
   }
 
@@ -179,12 +177,29 @@ export class Basis {
     }
   }
 
+  /** Lists the basic columns, slacks first. Which they are cannot be predicted, so it counts sign bits rather than branch. */
+  private listCandidates(): number {
+    const { position, candidates } = this;
+    const { slack, slackRow, rowCount, columnCount } = this.lp;
+    let count = 0;
+    for (let row = 0; row < rowCount; row++) {
+      candidates[count] = slack[row];
+      count += ~position[slack[row]] >>> 31;
+    }
+    for (let column = 0; column < columnCount; column++) {
+      candidates[count] = column;
+      count += (~position[column] & slackRow[column]) >>> 31;
+    }
+    return count;
+  }
+
   private adoptPivots(rowOf: Int32Array, onEvicted: (column: Column) => void): void {
-    const { lp, head, candidates } = this;
+    const { lp, head, position, candidates } = this;
     head.fill(-1);
     for (let k = 0; k < rowOf.length; k++) {
       if (rowOf[k] >= 0) {
-        this.setBasic(candidates[k], rowOf[k]);
+        position[candidates[k]] = rowOf[k];
+        head[rowOf[k]] = candidates[k];
       } else {
         this.setNonbasic(candidates[k]);
         onEvicted(candidates[k]);

@@ -32,6 +32,8 @@ export class FarColumns {
   /** By column: the products of the last scan. */
   private products = NO_FLOATS;
   private multipliers = NO_FLOATS;
+  /** The far columns that the last scan found near. */
+  private near = NO_INTS;
   private updates = 0;
   private readonly policy = new SiftingPolicy();
   /** The entries that scans have read in all. */
@@ -161,8 +163,8 @@ export class FarColumns {
 
   /** Sorts the columns into near and far by the last scan. True if a far one gains. */
   private recentre(): boolean {
-    const { farSide, usedAt, products, updates } = this;
-    const { lp, basis, cost, reduced, side, widened, tolerances } = this.vertex;
+    const { farSide, usedAt, products, near, updates } = this;
+    const { lp, basis, cost, reduced, side, widened, tolerances, kernel, at } = this.vertex;
     const roomOf = (column: Column): number => {
       const way = farSide[column] || side[column];
       return way === AT_MIN || way === AT_MAX ? way * (cost[column] - products[column]) : Infinity;
@@ -171,13 +173,18 @@ export class FarColumns {
     const quantile = this.quantile(roomOf, this.policy.nearShare);
     const radius = quantile < -tolerances.dual ? quantile : Math.max(quantile, tolerances.dual);
     let gains = false;
-    for (let column = 0, end = lp.columnCount; column < end; column++) {
-      const way = farSide[column];
-      if (way === 0) continue;
-      const slope = cost[column] - products[column];
-      if (way * slope > radius) continue;
-      gains ||= way * slope < -tolerances.dual;
-      this.admit(column, slope);
+    const found = kernel.listNearColumns(
+      at,
+      lp.columnCount,
+      farSide.byteOffset,
+      products.byteOffset,
+      radius,
+      near.byteOffset,
+    );
+    for (let k = 0; k < found; k++) {
+      const slope = cost[near[k]] - products[near[k]];
+      gains ||= farSide[near[k]] * slope < -tolerances.dual;
+      this.admit(near[k], slope);
     }
     if (gains) return true;
 
@@ -238,15 +245,15 @@ export class FarColumns {
   }
 
   private readMultipliers(): void {
-    const { lp, cost, reduced } = this.vertex;
+    const { lp, cost } = this.vertex;
     const { heap, slack } = lp;
     if (this.multipliers.length < slack.length) this.multipliers = heap.renewed(this.multipliers, slack.length);
     if (this.farSide.length < cost.length) {
       this.farSide = heap.resized(this.farSide, cost.length);
       this.usedAt = heap.resized(this.usedAt, cost.length, -(2 ** 30));
       this.products = heap.renewed(this.products, cost.length);
+      this.near = heap.renewed(this.near, cost.length);
     }
-    const { multipliers } = this;
-    for (let row = 0; row < lp.rowCount; row++) multipliers[row] = cost[slack[row]] - reduced[slack[row]];
+    this.vertex.readMultipliers(this.multipliers);
   }
 }

@@ -9,7 +9,7 @@ import type { WorkingModel } from "./working-model.js";
  * As a rule, a new variable is in the same unit as those that it takes after or stands beside. `inherited` has the scales of
  * the former. Where the numbers say otherwise, the new variables are scaled together, as they may have only new rows.
  */
-export function scaleNewVariables(lp: WorkingModel, changes: Changes, inherited?: Map<Slot, number>): void {
+export function scaleNewVariables(lp: WorkingModel, changes: Changes, inherited?: Float64Array): void {
   const { model, variableScale } = lp;
   const { variables } = changes;
   const added: Slot[] = [];
@@ -18,9 +18,9 @@ export function scaleNewVariables(lp: WorkingModel, changes: Changes, inherited?
     const variable = variables.slots[k];
     if (!variables.cameOrWent(variable) || model.variables.nameAt[variable] === undefined) continue;
     added.push(variable);
-    const given = inherited?.get(variable);
+    const given = inherited?.[variable];
     const largest = given ? 0 : largestHeldEntry(lp, variable);
-    variableScale[variable] = given ?? nearestPowerOfTwo(1 / largest);
+    variableScale[variable] = given || nearestPowerOfTwo(1 / largest);
     isOdd ||= largest === 0 && isOddBound(boundSize(model.variables, variable) / variableScale[variable]);
   }
   if (added.length === 0 || !(isOdd || hasOddNewRow(lp, changes))) return;

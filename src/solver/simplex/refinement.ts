@@ -24,8 +24,7 @@ export function refineVertex(vertex: Vertex): Float64Array {
   const { lp, cost, reduced } = vertex;
   const { head } = vertex.basis;
   refineValues(vertex, vertex.x);
-  const multipliers = lp.heap.allocate(NO_FLOATS, lp.rowCount);
-  for (let row = 0; row < lp.rowCount; row++) multipliers[row] = cost[lp.slack[row]] - reduced[lp.slack[row]];
+  const multipliers = vertex.readMultipliers(lp.heap.allocate(NO_FLOATS, lp.rowCount));
   const lowParts = refineMultipliers(vertex, multipliers, cost, reduced);
   for (let position = 0; position < lp.rowCount; position++) reduced[head[position]] = 0;
   lp.heap.release(multipliers);

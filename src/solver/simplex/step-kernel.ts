@@ -72,6 +72,9 @@ export interface StepKernel {
     positions: At,
   ): number;
 
+  /** Lists the columns with a far side whose cost less their product, times that side, is at most `radius`. */
+  listNearColumns(vertex: At, columns: number, farSide: At, products: At, radius: number, near: At): number;
+
   /** Zeroes the basic values. */
   resetBasics(vertex: At, rows: number): void;
   /** Sets the reduced costs to the costs, but moves those of the basic columns to `basicCosts`, by position. */

@@ -60,8 +60,8 @@ class Entries {
  * before the vertex takes that in, as they may be gone afterwards. It takes time in proportion to what it hands on.
  */
 export class Transfer {
-  /** By slot: the scale that a new variable takes from its source. */
-  readonly scales = new Map<number, number>();
+  /** By slot: the scale that a new variable takes from its source, or 0. */
+  scales = NO_FLOATS;
   private readonly variables = new Entries();
   private readonly constraints = new Entries();
 
@@ -69,9 +69,12 @@ export class Transfer {
     return this.variables.count + this.constraints.count === 0;
   }
 
-  clear(): void {
-    this.variables.count = this.constraints.count = 0;
-    if (this.scales.size > 0) this.scales.clear();
+  /** Begins anew, for a model with room for this many variables. */
+  clear(capacity: number): void {
+    const { variables } = this;
+    if (this.scales.length < capacity) this.scales = new Float64Array(capacity);
+    for (let k = 0; k < variables.count; k++) this.scales[variables.target[k]] = 0;
+    variables.count = this.constraints.count = 0;
   }
 
   readVariable(vertex: Vertex, source: Slot, target: number, isNew: boolean): void {
@@ -81,18 +84,18 @@ export class Transfer {
     if (!isNew && side[column] * side[lp.columnOf[target]] === 1) return;
     const scale = lp.variableScale[source];
     this.variables.push(source, target, sideOf(vertex, column), vertex.weight[column], vertex.x[column], scale);
-    if (isNew) this.scales.set(target, scale);
+    if (isNew) this.scales[target] = scale;
   }
 
   readConstraint(vertex: Vertex, source: Slot, target: number): void {
-    const { lp, cost, reduced } = vertex;
+    const { lp } = vertex;
     const { position } = vertex.basis;
     const row = lp.rowOf[source];
     const slack = lp.slack[row];
     let side = sideOf(vertex, slack);
     if (lp.shortage[row] >= 0 && position[lp.shortage[row]] >= 0) side = SHORTAGE;
     if (lp.surplus[row] >= 0 && position[lp.surplus[row]] >= 0) side = SURPLUS;
-    const multiplier = (cost[slack] - reduced[slack]) / lp.costScale;
+    const multiplier = vertex.multiplier(row) / lp.costScale;
     this.constraints.push(source, target, side, vertex.weight[slack], multiplier, lp.rowScale[row]);
   }
 

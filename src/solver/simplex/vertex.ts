@@ -133,6 +133,17 @@ export class Vertex {
     return side === SUPERBASIC ? Math.abs(this.reduced[column]) : -side * this.reduced[column];
   }
 
+  /** A row's multiplier shows in the reduced cost of its slack. */
+  multiplier(row: Row): number {
+    const slack = this.lp.slack[row];
+    return this.cost[slack] - this.reduced[slack];
+  }
+
+  readMultipliers(byRow: Float64Array): Float64Array {
+    for (let row = 0; row < this.lp.rowCount; row++) byRow[row] = this.multiplier(row);
+    return byRow;
+  }
+
   /** Takes over a column's bounds. An active face carries the point along; one that is gone leaves it where it is. */
   takeBounds(column: Column): void {
     const min = this.lp.min[column];
@@ -220,9 +231,8 @@ export class Vertex {
 
   /** Notes that an entry of a nonbasic column has changed by `change`. */
   noteEntryChange(row: Row, column: Column, change: number): void {
-    const slack = this.lp.slack[row];
     if (this.x[column] !== 0) this.imbalance.add(row, change * this.x[column]);
-    this.reduced[column] -= (this.cost[slack] - this.reduced[slack]) * change;
+    this.reduced[column] -= this.multiplier(row) * change;
     this.dualInfeasible.add(column);
     if (!(Math.abs(change) * (1 + Math.abs(this.x[column])) < LARGE_CHANGE)) this.invalidate("large-change");
   }

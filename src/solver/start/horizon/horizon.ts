@@ -161,7 +161,7 @@ export class Horizon {
   private handOn(changes: Changes, vertex: Vertex, timeline: Timeline): void {
     const { transfer } = this;
     const { carry } = this.policy;
-    transfer.clear();
+    transfer.clear(this.model.variables.min.length);
     for (const kind of KINDS) {
       for (const series of timeline[kind]) {
         const { slots, before, kept } = series;

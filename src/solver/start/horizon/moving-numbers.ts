@@ -55,7 +55,7 @@ export function numbersReappear(changes: Changes, lp: WorkingModel): boolean {
 export class Witness {
   private readonly now: number[] = [];
   private readonly before: number[] = [];
-  private change = 0;
+  private change = Number.NaN;
 
   constructor(
     private readonly kind: Kind,

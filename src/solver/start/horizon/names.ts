@@ -2,6 +2,7 @@
  * Reads names as text and numbers: `level_2_17` is of the family `level_#_#`, with the fields 2 and 17. Any run of adjacent
  * fields may be the time, so a timestamp needs no rule of its own. Text is compared by hash: a collision can only spoil a start.
  */
+import { truncate } from "../../../linalg/arrays.js";
 import { toEnd } from "../../../linalg/slices.js";
 import type { Catalog } from "../../../model/catalog.js";
 
@@ -15,30 +16,42 @@ function mix(hash: number, value: number): number {
   return (Math.imul(hash, 0x01000193) ^ value) & 0x3fffffff;
 }
 
+function isDigit(code: number): boolean {
+  return code >= ZERO && code <= ZERO + 9;
+}
+
 /** A variable or constraint with its name taken apart. */
 export class Member {
+  slot = -1;
   family = 1;
   readonly fields: number[] = [];
 
-  constructor(
-    readonly slot: number,
-    name: string,
-  ) {
-    let inNumber = false;
-    for (let at = 0; at < name.length; at++) {
-      const code = name.charCodeAt(at);
-      const digit = code - ZERO;
-      const isDigit = digit >= 0 && digit <= 9;
-      if (isDigit && inNumber) this.fields[this.fields.length - 1] = 10 * this.fields[this.fields.length - 1] + digit;
-      else if (isDigit) this.fields.push(digit);
-      if (!(isDigit && inNumber)) this.family = mix(this.family, isDigit ? ZERO : code);
-      inNumber = isDigit;
+  constructor(slot: number, name: string) {
+    this.read(slot, name);
+  }
+
+  /** Stands for another name from now on. */
+  read(slot: number, name: string): this {
+    const { fields } = this;
+    let family = 1;
+    let count = 0;
+    for (let at = 0; at < name.length; ) {
+      const code = name.charCodeAt(at++);
+      family = mix(family, isDigit(code) ? ZERO : code);
+      if (!isDigit(code)) continue;
+      let field = code - ZERO;
+      while (at < name.length && isDigit(name.charCodeAt(at))) field = 10 * field + name.charCodeAt(at++) - ZERO;
+      fields[count++] = field;
     }
+    truncate(fields, count);
+    this.slot = slot;
+    this.family = family;
+    return this;
   }
 
   hashOf(fields: readonly number[]): number {
     let hash = 1;
-    for (const field of fields) hash = mix(mix(hash, this.fields[field] % 2 ** 30), this.fields[field] / 2 ** 30);
+    for (const field of fields) hash = mix(mix(hash, this.fields[field]), this.fields[field] / 2 ** 30);
     return hash;
   }
 }

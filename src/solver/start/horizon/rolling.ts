@@ -1,8 +1,9 @@
+import { truncate } from "../../../linalg/arrays.js";
 import type { Catalog } from "../../../model/catalog.js";
 import type { Changes, SlotChanges } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
-import { byFamily, Member } from "./names.js";
+import { byFamily, Member, type Reading } from "./names.js";
 import { type Family, membersOf, readFamily } from "./rolling-family.js";
 import { type Motion, type Series, seriesOf, type Timeline } from "./timeline.js";
 
@@ -57,6 +58,8 @@ function motionOf({ names, fitting }: Fit): Motion {
 class RollingSeries {
   all: Series[] = [];
   private readonly families = new Map<number, Family>();
+  /** Each added name is read into the first, and the one before it in its series into the second. */
+  private readonly scratch = [new Member(-1, ""), new Member(-1, "")];
 
   constructor(private readonly catalog: Catalog) {}
 
@@ -74,20 +77,16 @@ class RollingSeries {
   follow(changes: SlotChanges, fit: Fit): void {
     const { slots, count, formerNameAt } = changes;
     const { nameAt } = this.catalog;
-    const added: Member[] = [];
+    let added = 0;
     let removed = 0;
     for (let k = 0; k < count; k++) {
       const slot = slots[k];
       if (!changes.cameOrWent(slot)) continue;
       if (formerNameAt[slot] !== undefined) removed++;
-      if (nameAt[slot] !== undefined) added.push(new Member(slot, nameAt[slot]));
+      if (nameAt[slot] !== undefined) added++;
     }
-    fit.names += removed + added.length;
-    fit.fitting += this.dropRemoved(changes, removed);
-    for (const [key, members] of byFamily(added)) {
-      const family = this.families.get(key);
-      if (family) fit.fitting += this.append(family, members);
-    }
+    fit.names += removed + added;
+    fit.fitting += this.dropRemoved(changes, removed) + this.appendAdded(changes, added);
     if (this.all.some(({ slots }) => slots.length === 0)) this.forgetEnded();
   }
 
@@ -95,11 +94,15 @@ class RollingSeries {
   private dropRemoved(changes: SlotChanges, removed: number): number {
     let atFronts = 0;
     for (const series of this.all) {
-      const { slots } = series;
+      // A series takes turns with its two lists, so following it makes no garbage.
+      const before = series.slots;
+      const slots = series.before === before ? [] : series.before;
       let moved = 0;
-      while (moved < slots.length && changes.cameOrWent(slots[moved])) moved++;
-      series.before = slots;
-      series.slots = slots.slice(moved);
+      while (moved < before.length && changes.cameOrWent(before[moved])) moved++;
+      for (let k = moved; k < before.length; k++) slots[k - moved] = before[k];
+      truncate(slots, before.length - moved);
+      series.before = before;
+      series.slots = slots;
       series.moved = moved;
       atFronts += moved;
     }
@@ -110,21 +113,43 @@ class RollingSeries {
     return atFronts;
   }
 
-  /** Returns how many of the members continue a series. The others begin one. */
-  private append({ reading, series: known }: Family, members: Member[]): number {
+  /** Returns how many of the added names continue a series. The others begin one. */
+  private appendAdded(changes: SlotChanges, added: number): number {
+    const { order, count } = this.catalog;
+    const nameAt = this.catalog.nameAt as string[];
+    const [member, previous] = this.scratch;
+    const outOfTurn = new Map<Series, Reading>();
     let fitting = 0;
-    for (const member of members.sort(reading.earlierFirst)) {
-      const id = member.hashOf(reading.others);
-      let series = known.get(id);
-      if (!series) {
-        series = seriesOf([], []);
-        known.set(id, series);
-        this.all.push(series);
-      }
-      series.slots.push(member.slot);
+    let first = count;
+    // They stand last in the model's order as a rule, and then in the order of time.
+    for (let left = added; left > 0; ) if (changes.cameOrWent(order[--first])) left--;
+    for (let k = first; k < count; k++) {
+      const slot = order[k];
+      const family = changes.cameOrWent(slot) && this.families.get(member.read(slot, nameAt[slot]).family);
+      if (!family) continue;
+      const series = this.seriesFor(member, family);
+      const last = series.slots.length > series.kept ? series.slots[series.slots.length - 1] : -1;
+      if (last >= 0 && family.reading.earlierFirst(previous.read(last, nameAt[last]), member) > 0)
+        outOfTurn.set(series, family.reading);
+      series.slots.push(slot);
       if (series.before.length > 0) fitting++;
     }
+    for (const [{ slots, kept }, reading] of outOfTurn) {
+      const members = slots.splice(kept).map((slot) => new Member(slot, nameAt[slot]));
+      for (const { slot } of members.sort(reading.earlierFirst)) slots.push(slot);
+    }
     return fitting;
+  }
+
+  private seriesFor(member: Member, { reading, series: known }: Family): Series {
+    const id = member.hashOf(reading.others);
+    let series = known.get(id);
+    if (!series) {
+      series = seriesOf([], []);
+      known.set(id, series);
+      this.all.push(series);
+    }
+    return series;
   }
 
   private forgetEnded(): void {

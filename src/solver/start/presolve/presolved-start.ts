@@ -31,9 +31,13 @@ export class PresolvedStart {
     this.heap = heap.branch();
   }
 
+  /** Callers ask this first, or V8 would compile presolve into their loop, and discard that code along with it. */
+  get isOver(): boolean {
+    return this.stage === "over";
+  }
+
   /** Leaves the simplex on the reduced model's last basis, or where it was if presolve does not pay. False if the budget ends first. */
   offer(simplex: Simplex, budget: Budget): boolean {
-    if (this.stage === "over") return true;
     if (this.stage === "due" && !this.begin(simplex, budget)) return false;
     while (this.reducing) {
       if (this.reducing.next().done) this.reducing = undefined;

@@ -1,5 +1,5 @@
-// The passes over all columns when a vertex is computed from the start.
-import { Floats } from "../../../../linalg/assembly/support/lanes";
+// The passes over all columns.
+import { Floats, Ints } from "../../../../linalg/assembly/support/lanes";
 import { include, larger, slopeOf } from "./columns";
 import { Vertex } from "./records";
 
@@ -46,6 +46,24 @@ export function listDualInfeasible(vertex: Vertex, columns: i32, tolerance: f64)
   for (let column = 0; column < columns; column++) {
     if (inline.always(slopeOf(side[column], reduced[column])) > tolerance)
       count = include(column, set.members, set.place, count);
+  }
+  return count;
+}
+
+export function listNearColumns(
+  vertex: Vertex,
+  columns: i32,
+  farSide: Ints,
+  products: Floats,
+  radius: f64,
+  near: Ints,
+): i32 {
+  const cost = vertex.cost;
+  let count = 0;
+  for (let column = 0; column < columns; column++) {
+    const side = farSide[column];
+    near[count] = column;
+    count += i32(side !== 0) & i32(f64(side) * (cost[column] - products[column]) <= radius);
   }
   return count;
 }
