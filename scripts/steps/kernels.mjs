@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { kernelText } from "../../dist/linalg/kernel-text.js";
 
 // Kernels import their memory, so that threads can share it, and allocate nothing.
 const FLAGS = [
@@ -43,6 +44,6 @@ for (const file of readdirSync("src", { recursive: true }).sort()) {
   if (basename(dirname(file)) !== "assembly" || !file.endsWith(".ts")) continue;
   const name = basename(file, ".ts");
   if (name in kernels) throw new Error(`src/${file}: there is another kernel named ${name}`);
-  kernels[name] = (await compile(join("src", file), FLAGS)).toString("hex");
+  kernels[name] = kernelText(await compile(join("src", file), FLAGS));
 }
 writeFileSync("dist/kernels.js", `export const KERNELS = ${JSON.stringify(kernels, null, 2)};\n`);

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { KERNELS } from "../../dist/kernels.js";
+import { kernelCode } from "../../dist/linalg/kernel-text.js";
 
 const OPTIONS = {
   entryPoints: ["dist/solver.js"],
@@ -49,7 +50,7 @@ function propertiesOf(value, seen = new Set()) {
   return [...inherited, ...own.flatMap(([name, { value }]) => [name, ...propertiesOf(value, seen)])];
 }
 
-const exportsOf = (kernel) => WebAssembly.Module.exports(new WebAssembly.Module(Buffer.from(kernel, "hex")));
+const exportsOf = (kernel) => WebAssembly.Module.exports(new WebAssembly.Module(kernelCode(kernel)));
 const [{ text: plain }] = (await build({ ...OPTIONS, write: false })).outputFiles;
 const strings = Array.from(plain.matchAll(/"([\w$]+)"/g), ([, word]) => word);
 const kernels = Object.fromEntries(Object.entries(KERNELS).filter(([name]) => strings.includes(name)));

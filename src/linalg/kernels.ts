@@ -1,4 +1,5 @@
 import { KERNELS } from "#kernels";
+import { kernelCode } from "./kernel-text.js";
 
 export const PAGE_BYTES = 65536;
 /** A shared memory reserves addresses for its largest size at once. Phones and 32-bit systems refuse the full 4 GB. */
@@ -68,12 +69,8 @@ export function loadKernel<Exports>(name: string, memory: WebAssembly.Memory): E
 
 /** Each kernel is a module of its own, compiled at its first use, and far below the 8 MB that a page may compile at once. */
 function compile(name: string): WebAssembly.Module {
-  const text = KERNELS[name];
-  const digitAt = (at: number): number => (text.charCodeAt(at) & 15) + 9 * (text.charCodeAt(at) >> 6);
-  const bytes = new Uint8Array(text.length / 2);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = 16 * digitAt(2 * at) + digitAt(2 * at + 1);
   try {
-    return new WebAssembly.Module(bytes);
+    return new WebAssembly.Module(kernelCode(KERNELS[name]));
   } catch (cause) {
     throw new Error(
       `lptrack cannot compile its WebAssembly (${cause}). It needs SIMD, and 'wasm-unsafe-eval' in a page's ` +

@@ -8,6 +8,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { KERNELS } from "#kernels";
 import { Blocks } from "../../src/linalg/blocks.js";
+import { kernelCode, kernelText } from "../../src/linalg/kernel-text.js";
 import "./invariants.js";
 
 /** A NaN that no computation gives. */
@@ -82,10 +83,10 @@ for (const [name, text] of Object.entries(KERNELS)) {
   const cached = new URL(`${name}-checked-${hash.digest("hex").slice(0, 16)}.wasm`, CACHE);
   if (!existsSync(cached)) {
     const partial = new URL(`${cached}.${process.pid}`);
-    writeFileSync(partial, await instrument(Buffer.from(text, "hex")));
+    writeFileSync(partial, await instrument(kernelCode(text)));
     renameSync(partial, cached);
   }
-  KERNELS[name] = readFileSync(cached, "hex");
+  KERNELS[name] = kernelText(readFileSync(cached));
 }
 
 const wholeWords = (bytes) => Math.ceil((bytes + SPARE_BYTES) / 8);
