@@ -13,7 +13,7 @@ import type { Pool } from "../tracker/pool/pool.js";
 import { type ServerOptions, startServer } from "./server.js";
 
 /** A slow machine is left less warm rather than made to wait. */
-const LONGEST_MS = 2500;
+const LONGEST_MS = 3000;
 /** The first rounds play every feed. The others are mostly of the lightest, for the code that runs once an update. */
 const ROUNDS = { all: 12, varied: 2 };
 /** So short that solves are paused, and results are late. */
@@ -33,7 +33,7 @@ const QUERIES = [
 const kept: unknown[] = [];
 
 /** Models that between them change in every way, and take every way back to the optimum. Each is sent twice. */
-function rehearsedFeeds(): { large: Buffer[]; varied: Buffer[][]; light: Buffer[] } {
+function rehearsedFeeds(): { large: Buffer[][]; varied: Buffer[][]; light: Buffer[] } {
   const updates = 16;
   const framesOf = ([model, ...rest]: Iterable<object>) =>
     [model, model, ...rest].map((message) => Buffer.from(JSON.stringify(message)));
@@ -48,8 +48,11 @@ function rehearsedFeeds(): { large: Buffer[]; varied: Buffer[][]; light: Buffer[
     generate("drift", { variables: 60, constraints: 30, updates }),
   ];
   return {
-    // Its model comes in several reads, and is solved in several slices.
-    large: framesOf(generate("grid", { buses: 300, updates: 4 })),
+    // Their models come in several reads, and are solved in several slices. The plan is presolved too.
+    large: [
+      generate("battery", { batteries: 4, horizon: 48, plan: "rolling", updates }),
+      generate("grid", { buses: 300, updates: 4 }),
+    ].map(framesOf),
     varied: varied.map(framesOf),
     light: framesOf(generate("storm", { updates: 250 })),
   };
@@ -66,9 +69,9 @@ export async function warmUp(
   void Promise.race([stopped, sleep(LONGEST_MS, undefined, { ref: false })]).then(() => end.abort());
   const { large, varied, light } = rehearsedFeeds();
   const rehearse = async (): Promise<void> => {
-    await playAll({ pool, placement, budgetMs: TIGHT_BUDGET_MS }, [...varied, large], signal);
+    await playAll({ pool, placement, budgetMs: TIGHT_BUDGET_MS }, [...large, ...varied], signal);
     for (let round = 0; round < ROUNDS.all; round++) {
-      const feeds = round < ROUNDS.varied ? [light, ...varied, large] : [light, varied[round % varied.length], light];
+      const feeds = round < ROUNDS.varied ? [light, ...varied] : [light, varied[round % varied.length], light];
       await playAll({ pool, placement, budgetMs }, feeds, signal);
     }
   };

@@ -5,6 +5,12 @@ export const NO_FLOATS: Float64Array = new Float64Array(0);
 export const NO_SINGLES: Float32Array = new Float32Array(0);
 export const NO_INTS: Int32Array = new Int32Array(0);
 
+/**
+ * The first value of a field that will hold fractions. After a plain 0, the first fraction would change the shape of the
+ * class, and V8 would discard all the code that it had compiled for it.
+ */
+export const FLOAT_ZERO = -0;
+
 /** Where a structure keeps its arrays: in `ordinary` memory, or on a `Heap`. */
 export interface Storage {
   /** Zeros, of the same kind as `like`. */

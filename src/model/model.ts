@@ -1,4 +1,4 @@
-import { ordinary, type Storage } from "../linalg/arrays.js";
+import { FLOAT_ZERO, ordinary, type Storage } from "../linalg/arrays.js";
 import { toEnd } from "../linalg/slices.js";
 import { SparseMatrix } from "../linalg/sparse-matrix.js";
 import { assert } from "./assert.js";
@@ -35,7 +35,7 @@ const SAMPLE = { size: 64, share: 0.25 };
 export class Model implements ModelData {
   name: string | undefined = undefined;
   sense: Sense = "min";
-  offset = 0;
+  offset = FLOAT_ZERO;
   gap = DEFAULT_GAP;
   /** It is another list whenever it has changed. */
   tieBreaks = NO_TIE_BREAKS;

@@ -1,4 +1,4 @@
-import { NO_FLOATS } from "../arrays.js";
+import { FLOAT_ZERO, NO_FLOATS } from "../arrays.js";
 import type { Heap } from "../heap.js";
 import { toEnd } from "../slices.js";
 import type { SparseLines } from "../sparse-lines.js";
@@ -47,8 +47,8 @@ export class Factors {
   /** The share of nonzeros that recent solves ended with. */
   private density = 0;
   private freshEntries = 0;
-  private factoringWork = 0;
-  private wastedWork = 0;
+  private factoringWork = FLOAT_ZERO;
+  private wastedWork = FLOAT_ZERO;
 
   constructor(private readonly heap: Heap) {
     this.elimination = new Elimination(heap);

@@ -1,4 +1,4 @@
-import { NO_INTS } from "../../linalg/arrays.js";
+import { FLOAT_ZERO, NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
@@ -36,7 +36,7 @@ export class Basis {
   readonly pivotRow: SparseVector;
 
   /** In all: roughly the entries that were read for pricing, and the exchanges of columns. */
-  pricingWork = 0;
+  pricingWork = FLOAT_ZERO;
   exchanges = 0;
   /** The entries of B at the last factorization. */
   basicEntries = 0;

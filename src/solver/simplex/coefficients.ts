@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { SparseVector } from "../../linalg/sparse-vector.js";
 import { FEW_TERMS, type SlotChanges } from "../../model/changes.js";
@@ -19,7 +20,7 @@ export class Coefficients {
   private readonly changedBasics: IndexSet;
   private readonly rowChange: SparseVector;
   /** Of the row that is being read. */
-  private largestEntry = 0;
+  private largestEntry = FLOAT_ZERO;
 
   constructor(private readonly vertex: Vertex) {
     this.changedBasics = new IndexSet(vertex.lp.heap);

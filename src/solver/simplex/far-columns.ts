@@ -40,8 +40,8 @@ export class FarColumns {
   private scanWork = 0;
   /** The counts of work when the update began, and when it first needed a far column. */
   private readonly mark = { total: 0, pricing: 0, miss: Infinity };
-  /** The far columns were dual feasible when the pricing had come this far. */
-  private cleanAt = -1;
+  /** The far columns were dual feasible when the pricing had come this far; NaN if they may not be. */
+  private cleanAt = Number.NaN;
   private readonly sample = new Float64Array(SAMPLE_SIZE);
   private readonly vertex: Vertex;
 
@@ -68,7 +68,7 @@ export class FarColumns {
       return;
     }
     this.isOpen = true;
-    if (changes.isReshaped || kinds & Change.cost || changes.senseChanged) this.cleanAt = -1;
+    if (changes.isReshaped || kinds & Change.cost || changes.senseChanged) this.cleanAt = Number.NaN;
     if (this.count === 0 || !(kinds & (Change.bounds | Change.identity))) return;
     this.readMultipliers();
     for (let k = 0; k < count; k++) {
@@ -117,7 +117,7 @@ export class FarColumns {
   /** Hands back every column, and keeps them until the model changes. */
   close(): void {
     this.isOpen = false;
-    this.cleanAt = -1;
+    this.cleanAt = Number.NaN;
     this.admitAll();
   }
 
@@ -139,7 +139,7 @@ export class FarColumns {
   admitAll(): Column[] {
     const far: Column[] = [];
     if (this.count === 0) return far;
-    this.cleanAt = -1;
+    this.cleanAt = Number.NaN;
     const { farSide, vertex } = this;
     this.scan();
     for (let column = 0; column < vertex.lp.columnCount; column++) if (farSide[column]) far.push(column);

@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import type { SparseVector } from "../../linalg/sparse-vector.js";
 import type { Column } from "../../model/indices.js";
@@ -17,7 +18,7 @@ const MOST_GROWTH = 4;
 export class LeavingChoice {
   private readonly shortlist: IndexSet;
   /** 0 while there is no shortlist. */
-  private cutoff = 0;
+  private cutoff = FLOAT_ZERO;
   private longest = 0;
 
   constructor(private readonly vertex: Vertex) {

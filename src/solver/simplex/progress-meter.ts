@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../linalg/arrays.js";
 import type { Progress } from "../../model/messages.js";
 import type { Vertex } from "./vertex.js";
 
@@ -7,7 +8,7 @@ const COLUMNS = { free: 5000, perStep: 50 };
 /** Says where a vertex stands, for the late answers of a long walk. */
 export class ProgressMeter {
   private last: Progress | undefined = undefined;
-  private dueAt = 0;
+  private dueAt = FLOAT_ZERO;
 
   reset(): void {
     this.dueAt = 0;

@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../linalg/arrays.js";
 import { BackOff } from "../back-off.js";
 
 /**
@@ -29,9 +30,9 @@ export class SiftingPolicy {
   isOpen = false;
   nearShare = NEAR_SHARE.first;
   /** Running means: of the work without the image and of its pricing, and of the work with it. */
-  private closedWork = 0;
-  private closedPricing = 0;
-  private openWork = 0;
+  private closedWork = FLOAT_ZERO;
+  private closedPricing = FLOAT_ZERO;
+  private openWork = FLOAT_ZERO;
   private closedUpdates = 0;
   private openUpdates = 0;
   private readonly backOff = new BackOff(LONGEST_PAUSE, 16);

@@ -1,4 +1,4 @@
-import { grownLength, NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
+import { FLOAT_ZERO, grownLength, NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import type { Heap } from "../../linalg/heap.js";
 import { KernelRecord } from "../../linalg/record.js";
 import { eachInSlices } from "../../linalg/slices.js";
@@ -52,7 +52,7 @@ export class WorkingModel {
   /** By constraint slot: its row, or -1. */
   rowOf: Indices<Row> = NO_INTS;
   /** Turns the user's objective into the one minimised here; negative when maximising. */
-  costScale = 1;
+  costScale = FLOAT_ZERO;
   /** The sizes of all scaled costs and penalties but 0 are between these. */
   smallestCost = 1;
   largestCost = 0;

@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../../linalg/arrays.js";
 import { assert } from "../../../model/assert.js";
 import { Change, type Changes } from "../../../model/changes.js";
 import type { Model } from "../../../model/model.js";
@@ -31,7 +32,7 @@ const MOSTLY_NAMED = 0.8;
 const BULK = { count: 24, share: 0.02 };
 
 class RunningMean {
-  value = 0;
+  value = FLOAT_ZERO;
   count = 0;
 
   add(sample: number): void {

@@ -1,4 +1,5 @@
 /** What the costs and bounds of one change show of a horizon whose names stay. `lp` has the numbers from before it. */
+import { FLOAT_ZERO } from "../../../linalg/arrays.js";
 import type { Changes } from "../../../model/changes.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
 import type { WorkingModel } from "../../simplex/working-model.js";
@@ -55,7 +56,7 @@ export function numbersReappear(changes: Changes, lp: WorkingModel): boolean {
 export class Witness {
   private readonly now: number[] = [];
   private readonly before: number[] = [];
-  private change = Number.NaN;
+  private change = FLOAT_ZERO;
 
   constructor(
     private readonly kind: Kind,

@@ -1,3 +1,4 @@
+import { FLOAT_ZERO } from "../../../linalg/arrays.js";
 import { KINDS, type Kind } from "../../../model/model-data.js";
 import type { Vertex } from "../../simplex/vertex.js";
 import { CARRIES, type Carry, sourceOf, type Timeline } from "./timeline.js";
@@ -27,7 +28,7 @@ export class CarryPolicy {
   private readonly used = { move: { steps: 0, misses: 0 }, hold: { steps: 0, misses: 0 } };
   private forecast: Forecast | undefined = undefined;
   private reviews = 0;
-  private pauseLeft = 0;
+  private pauseLeft = FLOAT_ZERO;
 
   /** Notes the basis that each way would make of the last optimum. */
   noteMove(vertex: Vertex, timeline: Timeline): void {

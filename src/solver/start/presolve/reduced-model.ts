@@ -95,7 +95,7 @@ export class ReducedModel {
   /** Fills in the problem's solution, as it was before the reductions. */
   private postsolve(vertex: Vertex): void {
     const { rows, columns, undoSteps } = this.problem;
-    const { lp, x, cost, reduced, weight } = vertex;
+    const { lp, x, reduced, weight } = vertex;
     rows.place.fill(Place.basic);
     rows.dual.fill(0);
     for (let column = 0; column < lp.columnCount; column++) {
@@ -103,7 +103,7 @@ export class ReducedModel {
       if (row >= 0) {
         const slot = lp.constraintAt[row];
         rows.place[slot] = placeOf(vertex, column, Place.max, Place.min);
-        rows.dual[slot] = ((cost[column] - reduced[column]) * lp.rowScale[row]) / lp.costScale;
+        rows.dual[slot] = (vertex.multiplier(row) * lp.rowScale[row]) / lp.costScale;
         rows.weight[slot] = weight[column];
       } else {
         const slot = lp.variableAt[column];
