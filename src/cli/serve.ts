@@ -92,7 +92,7 @@ export function serveCommand(): Command {
         .choices(PLACEMENTS)
         .default("auto"),
     )
-    .option("--no-warm-up", "be ready two seconds sooner, and answer the first updates more slowly");
+    .option("--no-warm-up", "be ready three seconds sooner, and answer the first updates more slowly");
   command
     .optionsGroup("Durability:")
     .option("--data <dir>", "keep a journal here, and acknowledge only what is on disk", nonEmpty)

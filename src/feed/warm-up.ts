@@ -13,9 +13,9 @@ import type { Pool } from "../tracker/pool/pool.js";
 import { type ServerOptions, startServer } from "./server.js";
 
 /** A slow machine is left less warm rather than made to wait. */
-const LONGEST_MS = 3000;
+const LONGEST_MS = 3500;
 /** The first rounds play every feed. The others are mostly of the lightest, for the code that runs once an update. */
-const ROUNDS = { all: 12, varied: 2 };
+const ROUNDS = { all: 16, varied: 2 };
 /** So short that solves are paused, and results are late. */
 const TIGHT_BUDGET_MS = 0.5;
 /** Between them they ask for every encoding. Each feed is played with the next of these. */
@@ -69,7 +69,9 @@ export async function warmUp(
   void Promise.race([stopped, sleep(LONGEST_MS, undefined, { ref: false })]).then(() => end.abort());
   const { large, varied, light } = rehearsedFeeds();
   const rehearse = async (): Promise<void> => {
-    await playAll({ pool, placement, budgetMs: TIGHT_BUDGET_MS }, [...large, ...varied], signal);
+    // Code this cold would send every feed to the pool, and leave this thread waiting.
+    const place = placement === "auto" ? "inline" : placement;
+    await playAll({ pool, placement: place, budgetMs: TIGHT_BUDGET_MS }, [...large, ...varied], signal);
     for (let round = 0; round < ROUNDS.all; round++) {
       const feeds = round < ROUNDS.varied ? [light, ...varied] : [light, varied[round % varied.length], light];
       await playAll({ pool, placement, budgetMs }, feeds, signal);
