@@ -10,7 +10,8 @@ export class Metrics {
   readonly registry = new Registry();
   readonly latency = this.histogram("result_latency_seconds", "From a message's arrival to its first result");
   readonly commit = this.histogram("journal_commit_seconds", "To make one group of records safe");
-  readonly accepted = this.counter("messages_accepted_total", "Models and updates that were applied and made safe");
+  /** A plain number, since it is counted between an update and its result. */
+  accepted = 0;
   readonly refused = this.counter("messages_refused_total", "Messages that were answered with an error", "code");
   readonly requestsRefused = this.counter(
     "requests_refused_total",
@@ -23,6 +24,7 @@ export class Metrics {
 
   constructor(pool: Pool) {
     const { counters } = pool;
+    this.follow("messages_accepted_total", "Models and updates that were applied and made safe", () => this.accepted);
     this.follow("deadline_misses_total", "Budgets that ran out before the answer", () => counters.deadlineMisses);
     this.follow("recoveries_total", "Recoveries from a failed proof", () => counters.recoveries);
     this.follow("numerical_errors_total", "Models for which no answer was proved", () => counters.numericalErrors);

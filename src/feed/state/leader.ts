@@ -245,7 +245,7 @@ export class FeedLeader implements FeedOwner {
     this.whenSafe(this.journal?.appendChange(head, content.text, difference), settle, () => {
       this.trouble.clear();
       this.safeSeq = seq;
-      this.settings.metrics.accepted.inc();
+      this.settings.metrics.accepted++;
       settle({ seq });
       if (this.wantsEntries || this.journal) this.events.entry({ seq, at, text: content.text });
       this.held.release(seq, (result) => this.emit(result));
