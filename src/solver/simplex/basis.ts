@@ -1,3 +1,4 @@
+import { PricedRows } from "./priced-rows.js";
 import { FLOAT_ZERO, NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
@@ -23,6 +24,7 @@ export class Basis {
   /** By column: its position, or -1 if it is nonbasic. */
   position: Indices<Position> = NO_INTS;
   readonly nonbasic: IndexSet;
+  readonly pricedRows: PricedRows;
   /** Changes with each exchange, and is the same again when the exchanges have led back to the same columns. */
   hash = 0;
   /** The nonbasic columns that are not slacks. */
@@ -49,6 +51,7 @@ export class Basis {
   constructor(private readonly lp: WorkingModel) {
     this.factors = new Factors(lp.heap);
     this.nonbasic = new IndexSet(lp.heap);
+    this.pricedRows = new PricedRows(lp);
     this.nonbasicVariables = new IndexSet(lp.heap);
     this.column = new SparseVector(lp.heap);
     this.inverseRow = new SparseVector(lp.heap);
@@ -58,6 +61,10 @@ export class Basis {
   /** The factors do not match the basic columns. Until they do, `position` only tells basic from nonbasic. */
   get stale(): boolean {
     return this.dueFor !== undefined;
+  }
+
+  get isPricedInFull(): boolean {
+    return this.unpricedEntries === 0;
   }
 
   refactorFor(reason: RefactorReason): void {
@@ -85,6 +92,7 @@ export class Basis {
   setNonbasic(column: Column): void {
     this.position[column] = -1;
     this.nonbasic.add(column);
+    this.pricedRows.add(column);
     if (this.lp.slackRow[column] < 0) this.nonbasicVariables.add(column);
   }
 
@@ -137,7 +145,8 @@ export class Basis {
     const { count } = multipliers;
     const factors = multipliers.value.byteOffset;
     const entries = sparse.countEntries(rows.at, multipliers.index.byteOffset, count);
-    const bySparseRows = 3 * entries + 4 * count;
+    const pricedShare = 2 * this.unpricedEntries > entryCount ? 1 - this.unpricedEntries / entryCount : 1;
+    const bySparseRows = 3 * pricedShare * entries + 4 * count;
     const byDenseRows = entries + 4 * count + lp.rowCount + 0.6 * lp.columnCount;
     const byColumns =
       2 * count + 5 * nonbasicVariables.count - nonbasic.count + entryCount - this.basicEntries - this.unpricedEntries;
@@ -146,7 +155,8 @@ export class Basis {
       const found = sparse.dotLines(columns.at, nonbasicVariables.at, nonbasicVariables.count, factors, pivotRow.at);
       pivotRow.count = sparse.renumber(multipliers.at, count, lp.slack.byteOffset, nonbasic.at, pivotRow.at, found);
     } else if (bySparseRows < byDenseRows) {
-      const touched = sparse.combineLines(rows.at, multipliers.at, count, pivotRow.at);
+      const priced = pricedShare < 1 ? this.pricedRows.covering(nonbasic) : rows;
+      const touched = sparse.combineLines(priced.at, multipliers.at, count, pivotRow.at);
       pivotRow.count = sparse.keepOnly(pivotRow.at, touched, nonbasic.at);
     } else {
       sparse.multiply(rows.at, factors, lp.rowCount, pivotRow.value.byteOffset, 0);

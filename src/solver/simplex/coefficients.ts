@@ -32,6 +32,7 @@ export class Coefficients {
     const { length } = this.vertex.lp.min;
     if (this.rowChange.value.length < length)
       for (const part of [this.rowChange, this.changedBasics]) part.resize(length);
+    this.vertex.basis.pricedRows.forget();
     if (this.rereadListed(row, changes)) return;
     this.largestEntry = 0;
     if (!this.overwriteRow(row)) this.reshapeRow(row);

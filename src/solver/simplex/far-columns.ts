@@ -124,7 +124,8 @@ export class FarColumns {
   /** Runs an analysis of the basis that needs every column, and leaves the image as it was. */
   withAll<Result>(analyse: () => Result): Result {
     const { cleanAt, scanWork } = this;
-    const { pricingWork } = this.vertex.basis;
+    const { pricingWork, pricedRows } = this.vertex.basis;
+    const { revision } = pricedRows;
     const far = this.admitAll();
     const result = analyse();
     // In reverse, which leaves the others in their order, and so the next steps as they would have been.
@@ -132,6 +133,7 @@ export class FarColumns {
     this.cleanAt = cleanAt;
     this.scanWork = scanWork;
     this.vertex.basis.pricingWork = pricingWork;
+    pricedRows.revision = revision;
     return result;
   }
 
@@ -141,6 +143,7 @@ export class FarColumns {
     if (this.count === 0) return far;
     this.cleanAt = Number.NaN;
     const { farSide, vertex } = this;
+    vertex.basis.pricedRows.forget();
     this.scan();
     for (let column = 0; column < vertex.lp.columnCount; column++) if (farSide[column]) far.push(column);
     for (const column of far) this.admit(column, vertex.cost[column] - this.products[column]);

@@ -36,11 +36,13 @@ export function setUpBlock(vertex: Vertex, changes: Changes): void {
   tradeFreeForFixed(vertex, columns.length, (k) => columns[k]);
 }
 
-function takeBetterBounds(vertex: Vertex): void {
+/** Flips the boxed columns whose reduced costs have the wrong sign. */
+export function takeBetterBounds(vertex: Vertex): void {
   const { dualInfeasible, side, min, max } = vertex;
   for (let k = 0; k < dualInfeasible.count; k++) {
     const column = dualInfeasible.members[k];
-    if (side[column] !== SUPERBASIC && max[column] - min[column] < SHORT_RANGE) vertex.flip(column);
+    const isBoxed = side[column] !== SUPERBASIC && max[column] - min[column] < SHORT_RANGE;
+    if (isBoxed && vertex.slope(column) > 0) vertex.flip(column);
   }
 }
 

@@ -12,6 +12,8 @@ const PERTURBATION = 50;
 /** A column that rounding has put beyond a bound by less than this, in the same units, does not end the primal steps. */
 const ROUNDING = 100;
 const LARGEST_WEIGHT = 1e8;
+/** Devex weights only grow. They all start again from 1 once more than `most` have proved too large by this factor. */
+const BAD_WEIGHTS = { factor: 4, most: 3 };
 /** A tolerance below this lets the rounding of the reduced costs pass for slopes, so each is checked along its edge. */
 const DOUBTFUL_SLOPE = 1e-11;
 /** A gain within this share of its terms may come from the rounding of the model's own numbers. */
@@ -24,6 +26,7 @@ export class PrimalSimplex {
   way = 1;
   readonly ties: TieSteps;
   private degenerateSteps = 0;
+  private badWeights = 0;
   /** The ratio test's result: the step, and the bound that ends it. */
   private length = 0;
   private bound = 0;
@@ -177,13 +180,21 @@ export class PrimalSimplex {
     }
   }
 
+  private resetWeights(): void {
+    const { weight, basis } = this.vertex;
+    const { members, count } = basis.nonbasic;
+    for (let k = 0; k < count; k++) weight[members[k]] = 1;
+    this.badWeights = 0;
+  }
+
   private updateWeights(position: number): void {
     const { entering } = this;
     const { weight, basis } = this.vertex;
     const { at, count } = basis.pivotRow;
     const pivot = basis.column.value[position];
-    // Devex weights only grow. No edge is longer than its full length, which is at hand for this one.
-    const scaled = Math.min(weight[entering], 1 + basis.column.squaredNorm(), LARGEST_WEIGHT) / (pivot * pivot);
+    const length = 1 + basis.column.squaredNorm();
+    if (weight[entering] > BAD_WEIGHTS.factor * length && ++this.badWeights > BAD_WEIGHTS.most) this.resetWeights();
+    const scaled = Math.min(weight[entering], length, LARGEST_WEIGHT) / (pivot * pivot);
     this.vertex.kernel.updateDevexWeights(this.vertex.at, at, count, scaled);
     weight[basis.head[position]] = Math.max(scaled, 1);
     weight[entering] = basis.inverseRow.squaredNorm() / (pivot * pivot);

@@ -1,3 +1,5 @@
+import { Refactoring } from "./refactoring.js";
+import { DualTurn } from "./dual-turn.js";
 import type { Heap } from "../../linalg/heap.js";
 import { toEnd } from "../../linalg/slices.js";
 import { assert } from "../../model/assert.js";
@@ -63,9 +65,10 @@ export class Simplex {
   private steps = 0;
   private readonly progressMeter = new ProgressMeter();
   private readonly cycleWatch = new CycleWatch();
+  private readonly dualTurn: DualTurn;
   private readonly structure: Structure;
   private readonly farFaces: FarFaces | undefined;
-  private factoring: Generator<void, void> | undefined = undefined;
+  private readonly refactoring: Refactoring;
   /** The point of the last active set that it was put on, until the basic values have been computed. */
   private givenPoint: Float64Array | undefined = undefined;
   /** The last changes needed a factorization, so the next are likely to. */
@@ -85,40 +88,29 @@ export class Simplex {
 
     this.structure = new Structure(this.vertex);
     this.farFaces = image && new FarFaces(this.vertex, this.structure, image);
+    this.refactoring = new Refactoring(this.vertex, this.structure, this.farFaces);
     this.dual = new DualSimplex(this.vertex);
     this.primal = new PrimalSimplex(this.vertex, this.farFaces);
     this.phaseOne = new DualPhaseOne(this.vertex);
+    this.dualTurn = new DualTurn(this.vertex, this.phaseOne);
     this.setTolerances(USUAL);
     this.settingUp = setUp(this.vertex, this.structure, !image);
     if (!inSlices) toEnd(this.settingUp);
   }
 
-  /** Goes on with a factorization that was paused. False if the budget ends first. */
-  finishFactoring(budget: Budget): boolean {
-    if (!this.factoring) return true;
-    const { recorder } = budget;
-    const stage = recorder?.enter("factors");
-    let isDone = false;
-    do isDone = this.factoring.next().done === true;
-    while (!isDone && !budget.late());
-    if (isDone) this.factoring = undefined;
-    if (recorder && isDone) recorder.stats.factorizations++;
-    if (stage) recorder?.enter(stage);
-    return isDone;
-  }
-
   /** Brings the factors, the point and the multipliers up to date, without a step. False if the budget ends first. */
   settleWithin(budget: Budget, mostWear = Infinity): boolean {
-    if (!this.keepFactors(budget, mostWear)) return false;
+    if (!this.refactoring.renew(budget, mostWear)) return false;
     this.settle();
     return true;
   }
 
   /** Takes in the model's changes, with the places that `transfer` hands on. Returns how many constraints were reshaped. */
   absorbChanges(changes: Changes, transfer?: Transfer): number {
-    assert(!this.factoring, "changes wait for a paused factorization");
+    assert(!this.refactoring.isPaused, "changes wait for a paused factorization");
     const { vertex, structure } = this;
     this.refiner = undefined;
+    this.dualTurn.restart(this.stepsToOptimum);
     this.steps = 0;
     this.stepsToOptimum = undefined;
     this.restart();
@@ -149,12 +141,13 @@ export class Simplex {
   walk(budget: Budget, toOptimum: boolean, visit?: () => void): SimplexOutcome {
     const { vertex } = this;
     const mostTries = LEAST_TRIES + vertex.tolerances.patience * vertex.lp.columnCount;
+    const wantsClimb = !toOptimum || visit !== undefined || this.farFaces !== undefined;
     for (let first = true; ; first = false) {
-      if (!this.keepFactors(budget, 1)) return "paused";
+      if (!this.refactoring.renew(budget, 1)) return "paused";
       this.settle();
-      if (this.isCold) this.leaveFirstBasis(budget, !toOptimum || visit !== undefined);
+      if (this.isCold) this.leaveFirstBasis(budget, wantsClimb);
 
-      let step = this.nextStep(toOptimum, visit);
+      let step = this.nextStep(toOptimum, !wantsClimb && !budget.wantsLateAnswer, visit);
       if (this.refiner) step = this.refiner.review(step);
       if (step === "done") {
         if (!toOptimum) return "attached";
@@ -187,7 +180,7 @@ export class Simplex {
    */
   keepUp(budget: Budget): boolean {
     const isDue = this.stepsToOptimum !== undefined && !this.changesRenewFactors;
-    return isDue ? this.settleWithin(budget, IDLE_WEAR) : this.finishFactoring(budget);
+    return isDue ? this.settleWithin(budget, IDLE_WEAR) : this.refactoring.finish(budget);
   }
 
   /** At an optimum, scans the far faces before the next update has to. False if the budget has ended. */
@@ -202,14 +195,14 @@ export class Simplex {
   holdFacesAt(point: Float64Array): void {
     let size = 1;
     for (let variable = 0; variable < this.model.variables.slotCount; variable++) size += Math.abs(point[variable]);
-    this.factoring = undefined;
+    this.refactoring.abandon();
     this.vertex.invalidate("new-active-set");
     this.farFaces?.admitThrough(point, ON_BOUND * size);
   }
 
   /** Gives a constraint its row ahead of `standOn`, which cannot pause. */
   expectActive(constraint: number): void {
-    this.factoring = undefined;
+    this.refactoring.abandon();
     this.vertex.invalidate("new-active-set");
     this.farFaces?.admit(constraint);
   }
@@ -217,7 +210,7 @@ export class Simplex {
   /** Moves to an active set, with no step. */
   standOn(set: ActiveSet): void {
     const { place } = set.constraints;
-    this.factoring = undefined;
+    this.refactoring.abandon();
     this.isCold = false;
     this.restart();
     if (this.farFaces && place.includes(Place.unknown)) this.holdFacesAt(set.point);
@@ -293,7 +286,8 @@ export class Simplex {
     this.progressMeter.reset();
   }
 
-  private nextStep(toOptimum: boolean, visit?: () => void): Step {
+  /** With `mayLeave`, nobody needs the point to stay feasible. */
+  private nextStep(toOptimum: boolean, mayLeave: boolean, visit?: () => void): Step {
     const { vertex, dual, primal, phaseOne } = this;
     if (phaseOne.isOn) return phaseOne.step(dual);
     if (this.attached && !primal.absorbRounding()) this.attached = false;
@@ -310,6 +304,10 @@ export class Simplex {
     if (vertex.shifted.count > 0) {
       vertex.restoreCosts();
       this.settle();
+    }
+    if (mayLeave && !this.refiner && this.dualTurn.takeIfDue()) {
+      this.attached = false;
+      return "again";
     }
     const step = primal.step();
     if (step === "moved" || step === "again" || vertex.widened.count === 0 || this.cleanups >= MOST_CLEANUPS)
@@ -328,21 +326,8 @@ export class Simplex {
     const { primalInfeasible, lp } = this.vertex;
     const staysPrimal = primalInfeasible.count === 0 && (budget.wantsLateAnswer || lp.rowCount < DUAL_FROM_ROWS);
     this.isCold = false;
-    if (wantsClimb || staysPrimal || this.farFaces) return;
+    if (wantsClimb || staysPrimal) return;
     this.phaseOne.begin();
     this.settle();
-  }
-
-  /** Factorizes anew if the factors are stale or worn beyond `mostWear`. False if the budget ends first. */
-  private keepFactors(budget: Budget, mostWear: number): boolean {
-    const { vertex } = this;
-    const { basis } = vertex;
-    if (!this.factoring && (basis.stale || basis.factors.wear >= mostWear)) {
-      vertex.invalidate(basis.factors.isFull ? "update-limit" : "worn-factors");
-      this.farFaces?.dismiss();
-      this.structure.purge();
-      this.factoring = basis.factorize((column) => vertex.evict(column));
-    }
-    return this.finishFactoring(budget);
   }
 }

@@ -133,6 +133,14 @@ export class Vertex {
     return side === SUPERBASIC ? Math.abs(this.reduced[column]) : -side * this.reduced[column];
   }
 
+  /** How many reduced costs have the wrong sign. */
+  get wrongSignCount(): number {
+    const { members, count } = this.dualInfeasible;
+    let wrongSigns = 0;
+    for (let k = 0; k < count; k++) if (this.slope(members[k]) > this.tolerances.dual) wrongSigns++;
+    return wrongSigns;
+  }
+
   /** A row's multiplier shows in the reduced cost of its slack. */
   multiplier(row: Row): number {
     const slack = this.lp.slack[row];

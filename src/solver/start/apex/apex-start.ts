@@ -98,9 +98,7 @@ export class ApexStart {
 
   private hasFarToGo({ vertex }: Simplex): boolean {
     if (this.steps === 0) return false;
-    const { members, count } = vertex.dualInfeasible;
-    let wrongSigns = 0;
-    for (let k = 0; k < count; k++) if (vertex.slope(members[k]) > vertex.tolerances.dual) wrongSigns++;
+    const wrongSigns = vertex.wrongSignCount;
     // Both estimates are in steps, and were fitted on polytopes. Where many signs are wrong, each step upsets others.
     const n = this.model.variables.count;
     const lookingCost = 30 + n / 3 + this.model.constraints.count / (4 * n);
