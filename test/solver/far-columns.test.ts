@@ -1,6 +1,8 @@
 import "../support/checked-kernels.js";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Random } from "../../src/scenarios/random.js";
+import { Basis } from "../../src/solver/simplex/basis.js";
+import { PricedRows } from "../../src/solver/simplex/priced-rows.js";
 import { SiftingPolicy } from "../../src/solver/simplex/sifting-policy.js";
 import { Solver } from "../../src/solver.js";
 import { EditRun } from "../support/edit-run.js";
@@ -83,6 +85,31 @@ test.each([
   const solution = solver.solve();
   assertSameAnswer(answerOf(solution), answerOf(fresh(solver)));
   expect(solution.recoveries).toBeUndefined();
+});
+
+test("pivot rows from the copy of the near columns are those of the matrix, while entries change and columns come and go", () => {
+  const { solver, next } = warm(4);
+  const copies = vi.spyOn(PricedRows.prototype, "covering");
+  const { price } = Basis.prototype;
+  let worst = 0;
+  vi.spyOn(Basis.prototype, "price").mockImplementation(function (multipliers) {
+    price.call(this, multipliers);
+    for (const column of this.nonbasic.members.subarray(0, this.nonbasic.count)) {
+      const right = this.lp.matrix.columns.dot(column, multipliers.value);
+      worst = Math.max(worst, Math.abs(this.pivotRow.value[column] - right));
+    }
+  });
+  for (const k of places.slice(0, 12)) {
+    if (k % 3 === 1) solver.update({ constraints: { [`to${k}`]: { terms: { [`x${k + 1}_${k}`]: 1.25 } } } });
+    if (k % 3 === 2) {
+      const variables = { [`y${k}`]: { cost: 0.5, terms: { [`from${k}`]: 1, [`to${k + 1}`]: 1 } } };
+      solver.update({ remove: { variables: [`x${k}_${k + 1}`] }, add: { variables } });
+    }
+    solver.update(next());
+    expect(solver.solve().status).toBe("optimal");
+  }
+  expect(copies.mock.calls.length).toBeGreaterThan(50);
+  expect(worst).toBeLessThan(1e-12);
 });
 
 test("ranges take the far columns into account, and leave the next steps as they were", () => {

@@ -65,3 +65,14 @@ test("scales do not wander off while rows and columns come and go", () => {
   }
   expect(farthest).toBeLessThan(14);
 });
+
+test("duals that have drifted over many steps are polished, with no recovery", () => {
+  const [first, ...updates] = generate("vehicle", { updates: 200 });
+  const solver = new Solver(first);
+  solver.solve();
+  const recovered = updates.filter((update) => {
+    solver.update(update);
+    return solver.solve().recoveries !== undefined;
+  });
+  expect(recovered).toHaveLength(0);
+});

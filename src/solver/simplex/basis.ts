@@ -1,4 +1,3 @@
-import { PricedRows } from "./priced-rows.js";
 import { FLOAT_ZERO, NO_INTS } from "../../linalg/arrays.js";
 import { IndexSet } from "../../linalg/index-set.js";
 import { Factors } from "../../linalg/lu/factors.js";
@@ -6,6 +5,7 @@ import { SparseVector } from "../../linalg/sparse-vector.js";
 import type { Column, Indices, Position } from "../../model/indices.js";
 import { hashOfColumn } from "./cycle-watch.js";
 import type { RefactorReason } from "./invalidation.js";
+import { PricedRows } from "./priced-rows.js";
 import type { WorkingModel } from "./working-model.js";
 
 /** The passes over each column that go with a factorization. In a wide model they cost more than the elimination. */

@@ -19,7 +19,10 @@ export class DualTurn {
   private wrongSignsAtStart = 0;
   private tooMany = Infinity;
 
-  constructor(private readonly vertex: Vertex, private readonly phaseOne: DualPhaseOne) {}
+  constructor(
+    private readonly vertex: Vertex,
+    private readonly phaseOne: DualPhaseOne,
+  ) {}
 
   /** For a model that has changed. `steps` are those that the last optimum took, if it was reached. */
   restart(steps: number | undefined): void {

@@ -62,6 +62,13 @@ describe.each(PLANS)("a %s plan", (plan) => {
     expect(mean(stepsOf(models))).toBeLessThan(1.3 * usual + 2);
   });
 
+  test("takes as few for several periods at once, in whatever order their names come", () => {
+    const random = new Random(1);
+    const models = sentWhole(battery({ plan })).filter((_, k) => k % 3 === 0);
+    const inAnyOrder = mean(stepsOf(models.map((model) => shuffled(model, random))));
+    expect(inAnyOrder).toBeLessThan(1.3 * mean(stepsOf(models)) + 2);
+  });
+
   test("takes as few when its constraints are merely numbered", () => {
     const numbered = sentWhole(battery({ plan })).map((model) => ({
       ...model,

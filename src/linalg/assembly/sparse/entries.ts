@@ -1,6 +1,6 @@
 // What the sparse loops share. A vector is `x`, held in full, with its nonzeros in `listed`.
 
-import { Floats, floatsFrom, Ints, intsFrom } from "../support/lanes";
+import { Floats, floatsFrom, gather, Ints, intsFrom, pairAt, sumOfLanes } from "../support/lanes";
 
 const LISTED_ZERO: f64 = 1e-100;
 /** For each number below 16, the places of its set bits, a byte each, from the lowest byte up. */
@@ -46,4 +46,14 @@ export function addLine(index: Ints, value: Floats, at: i32, stop: i32, times: f
     x[indices[1]] += times * values[1];
   }
   if (at < stop) x[index[at]] += times * value[at];
+}
+
+/** The product of x with the entries from `at` up to `stop`. */
+export function dot(index: Ints, value: Floats, at: i32, stop: i32, x: Floats): f64 {
+  let sums = f64x2.splat(0);
+  for (; at + 2 <= stop; at += 2) {
+    const indices = intsFrom(index, at);
+    sums = f64x2.add(sums, f64x2.mul(pairAt(value, at), gather(x, indices[0], indices[1])));
+  }
+  return at < stop ? sumOfLanes(sums) + value[at] * x[index[at]] : sumOfLanes(sums);
 }

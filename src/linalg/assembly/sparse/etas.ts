@@ -1,18 +1,7 @@
 // The row operations of the Forrest–Tomlin updates.
 import { Floats, Ints } from "../support/lanes";
 import { Etas, Vector } from "../support/records";
-import { add, addLine, negligible } from "./entries";
-
-function dot(index: Ints, value: Floats, start: i32, end: i32, x: Floats): f64 {
-  let even: f64 = 0;
-  let odd: f64 = 0;
-  let at = start;
-  for (; at + 1 < end; at += 2) {
-    even += value[at] * x[index[at]];
-    odd += value[at + 1] * x[index[at + 1]];
-  }
-  return at < end ? even + odd + value[at] * x[index[at]] : even + odd;
-}
+import { add, addLine, dot, negligible } from "./entries";
 
 export function pushEta(etas: Etas, eta: i32, target: i32, packed: Vector, count: i32, factor: f64): i32 {
   const from = packed.index;

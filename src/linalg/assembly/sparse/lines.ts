@@ -1,7 +1,7 @@
 // Products of a vector with the rows, or the columns, of a sparse matrix.
 import { Floats, Ints } from "../support/lanes";
 import { IndexSet, Lines, Vector } from "../support/records";
-import { add, addLine, storeUnlessNoise } from "./entries";
+import { add, addLine, dot, storeUnlessNoise } from "./entries";
 
 export function countEntries(matrix: Lines, lines: Ints, count: i32): i32 {
   const start = matrix.start;
@@ -22,8 +22,7 @@ export function dotLines(matrix: Lines, chosen: IndexSet, count: i32, factor: Fl
   let kept = 0;
   for (let k = 0; k < count; k++) {
     const line = lines[k];
-    let sum: f64 = 0;
-    for (let at = start[line], stop = end[line]; at < stop; at++) sum += value[at] * factor[index[at]];
+    const sum = inline.always(dot(index, value, start[line], end[line], factor));
     listed[kept] = line;
     kept += inline.always(storeUnlessNoise(x, line, sum, 1));
   }
