@@ -62,13 +62,6 @@ describe.each(PLANS)("a %s plan", (plan) => {
     expect(mean(stepsOf(models))).toBeLessThan(1.3 * usual + 2);
   });
 
-  test("takes as few for several periods at once, in whatever order their names come", () => {
-    const random = new Random(1);
-    const models = sentWhole(battery({ plan })).filter((_, k) => k % 3 === 0);
-    const inAnyOrder = mean(stepsOf(models.map((model) => shuffled(model, random))));
-    expect(inAnyOrder).toBeLessThan(1.3 * mean(stepsOf(models)) + 2);
-  });
-
   test("takes as few when its constraints are merely numbered", () => {
     const numbered = sentWhole(battery({ plan })).map((model) => ({
       ...model,
@@ -213,4 +206,21 @@ test("a window that rolls by a name or two is not refactorized for it, unless th
   const solver = new Solver(first);
   stepsOf([first, ...updates], solver);
   expect(solver.refactorings["moved-horizon"] ?? 0).toBeLessThan(20);
+});
+
+test("periods that come several at once join their series in the order of time, however their names are listed", () => {
+  const random = new Random(1);
+  const models = sentWhole(battery({ plan: "rolling" })).filter((_, k) => k % 3 === 0);
+  const solver = new Solver(models[0]);
+  const times = [];
+  solver.engine.search.horizon.onMove = ({ variables }) => {
+    const timeAt = (slot) => Number(/\d+$/.exec(solver.model.variables.nameAt[slot]));
+    for (const { slots } of variables) times.push(slots.map(timeAt));
+  };
+  stepsOf(
+    models.map((model) => shuffled(model, random)),
+    solver,
+  );
+  expect(times.length).toBeGreaterThan(50);
+  expect(times).toEqual(times.map((series) => series.toSorted((a, b) => a - b)));
 });
