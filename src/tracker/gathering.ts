@@ -10,6 +10,8 @@ const LONGEST = { rounds: 3, leastMs: 0.3, mostMs: 50 };
 export class Gathering {
   private since: number | undefined = undefined;
   private isCutShort = false;
+  /** The first message since a turn last brought none. */
+  private unreadSince: number | undefined = undefined;
   private messages = 0;
 
   constructor(
@@ -23,11 +25,16 @@ export class Gathering {
 
   /** With `mayBeFollowed`, more may be waiting behind this message. */
   noteMessage(mayBeFollowed: boolean, lastRoundMs: number): void {
-    if (this.isCutShort || !(mayBeFollowed || this.isOn)) return;
+    if (this.isCutShort) return;
+    if (!mayBeFollowed && !this.isOn) {
+      this.unreadSince = undefined;
+      return;
+    }
     const { timer } = this.scheduler;
     const message = ++this.messages;
     const longestMs = Math.min(Math.max(LONGEST.rounds * lastRoundMs, LONGEST.leastMs), LONGEST.mostMs);
     this.since ??= timer.now();
+    this.unreadSince ??= this.since;
     this.isCutShort = timer.now() - this.since > longestMs;
     if (this.isCutShort) {
       this.since = undefined;
@@ -38,16 +45,15 @@ export class Gathering {
     }
   }
 
-  /** The round has its answer. True if it left messages unread. */
-  noteAnswer(): boolean {
-    const { isCutShort } = this;
+  /** The round has its answer. Returns for how long messages have been left unread. */
+  noteAnswer(): number {
     this.isCutShort = false;
-    return isCutShort;
+    return this.unreadSince === undefined ? 0 : this.scheduler.timer.now() - this.unreadSince;
   }
 
   private endAfter(message: number): void {
     if (message !== this.messages) return;
-    this.since = undefined;
+    this.since = this.unreadSince = undefined;
     this.onEnd();
   }
 }

@@ -19,12 +19,13 @@ export type Placement = (typeof PLACEMENTS)[number];
 const MOST_SIZE = { small: 6000, medium: 40_000, large: 500_000 };
 /** A model near a limit must not move back and forth as it changes, and the size of one that is not yet read is a guess. */
 const SIZE_SLACK = { toStay: 1.5, forEstimate: 2 };
+/** A feed that is alone holds no other up. So its rounds may be this many times as heavy, and a solve may go on this long. */
+const ALONE = { heavyFactor: 4, longestSolveMs: 1000 };
 /**
- * A feed that is alone holds nobody up, and gains from the pool only if its thread cannot both read and solve. So its rounds
- * may be this many times as heavy. A solve may go on for `longestSolveMs`, or while updates wait for `overtakenMs`, which is
- * about what a move costs until the other thread has compiled its code.
+ * If the thread is not a caller's either, the feed gains from the pool only when that cannot both read and solve: when updates
+ * have been unread for `unreadMs`. A solve may keep them waiting for `solveMs`, about what a move to a cold thread costs.
  */
-const ALONE = { heavyFactor: 4, longestSolveMs: 1000, overtakenMs: 100 };
+const OWN_THREAD = { unreadMs: 250, solveMs: 100 };
 /** Nor can a step of the `face` method, whose cost grows with the square of the variables. */
 const MOST_FACE_VARIABLES = 200;
 /** Before an update interrupts a solve, that may hold the thread this long to end, or for half the update's budget if that is less. */
@@ -97,12 +98,10 @@ export class InlineThread {
 
 export interface InlineRound {
   workMs: number;
-  /** How many it answered at once. */
-  updates: number;
   /** A later update had come before it ended. */
   wasWaitedFor: boolean;
-  /** It began with updates still unread, since they kept coming. */
-  leftUnread: boolean;
+  /** For how long updates have kept coming faster than they were read. */
+  unreadMs: number;
 }
 
 /** Places one feed, by the size of its model and by what its rounds of solving have cost. */
@@ -147,12 +146,12 @@ export class PlacementPolicy {
   /** Whether a long solve may go on in line. `isOvertaken` says that an update has come since it began. */
   mayGoOn(workMs: number, isOvertaken: boolean): boolean {
     if (this.mode === "inline") return true;
-    return isOvertaken ? this.ownsThread && workMs < ALONE.overtakenMs : this.isAlone && workMs < ALONE.longestSolveMs;
+    return isOvertaken ? this.ownsThread && workMs < OWN_THREAD.solveMs : this.isAlone && workMs < ALONE.longestSolveMs;
   }
 
   /** How long a round may take in all while it holds the thread against waiting updates. A search need never end. */
   insistMs(model: Model): number {
-    return this.ownsThread && model.variables.integerCount === 0 ? ALONE.overtakenMs : 0;
+    return this.ownsThread && model.variables.integerCount === 0 ? OWN_THREAD.solveMs : 0;
   }
 
   get finishMs(): number {
@@ -167,13 +166,13 @@ export class PlacementPolicy {
   }
 
   /** True if the feed has become too heavy for the thread, which could otherwise read updates or serve others meanwhile. */
-  noteInlineRound({ workMs, updates, wasWaitedFor, leftUnread }: InlineRound): boolean {
+  noteInlineRound({ workMs, wasWaitedFor, unreadMs }: InlineRound): boolean {
     const { thread } = this;
     const now = thread.timer.now();
     this.load.add(workMs, now);
     const isCrowded = thread.load.add(workMs, now) > THREAD_LOAD.crowded && !thread.isAlone(this, now);
-    const isInTheWay = this.ownsThread ? leftUnread : isCrowded || wasWaitedFor;
-    const isHeavy = isInTheWay ? workMs > HOP_MS : workMs > updates * this.heavyMsAt(now);
+    const isInTheWay = this.ownsThread ? unreadMs > OWN_THREAD.unreadMs : isCrowded || wasWaitedFor;
+    const isHeavy = isInTheWay ? workMs > HOP_MS : !this.ownsThread && workMs > this.heavyMsAt(now);
     this.strikes = Math.max(0, this.strikes + (isHeavy ? 1 : -1));
     this.rounds++;
     return this.mode === "auto" && this.strikes >= MOST_STRIKES;

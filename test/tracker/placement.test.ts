@@ -56,7 +56,7 @@ test("a long update keeps its deadline, goes on from where it stood on the pool,
 });
 
 test.each([
-  ["a server's thread until its rounds have been heavy for a while", false, 7],
+  ["a server's thread, however fast its updates come", false, 100],
   ["a caller's thread until its updates come faster than it solves them", true, 2],
 ])("a feed that is alone keeps long solves on %s", async (_, isCallers, updates) => {
   const rig = new Rig();
@@ -64,11 +64,23 @@ test.each([
   const feed = rig.open(AUTO, { steps: 200 });
   await rig.run(60);
   expect(await updatesUntil(rig, feed, "pool", { gapMs: 60, most: 5 })).toBe(5);
-  expect(await updatesUntil(rig, feed, "pool", { gapMs: 15 })).toBe(updates);
+  expect(await updatesUntil(rig, feed, "pool", { gapMs: 15, most: 100 })).toBe(updates);
 });
 
-test("heavy rounds send a feed to the pool, and each short stay in line doubles its wait there", async () => {
+test("a solve that keeps a lone feed's updates waiting for very long is finished on the pool", async () => {
   const rig = new Rig();
+  const script = {};
+  const feed = rig.open(AUTO, script);
+  await rig.run(5);
+  script.steps = 600 / STEP_MS;
+  expect(await updatesUntil(rig, feed, "pool", { gapMs: 70 })).toBe(2);
+  await rig.run(1300);
+  expect(feed.story().filter((line) => line.endsWith("optimal"))).toEqual(["0 optimal", "1 optimal", "2 optimal"]);
+});
+
+test("heavy rounds send a caller's feed to the pool, and each short stay in line doubles its wait there", async () => {
+  const rig = new Rig();
+  rig.inline.isCallers = true;
   const script = {};
   const feed = rig.open(AUTO, script);
   await rig.run(5);

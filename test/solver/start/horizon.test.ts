@@ -210,7 +210,7 @@ test("a window that rolls by a name or two is not refactorized for it, unless th
 
 test("periods that come several at once join their series in the order of time, however their names are listed", () => {
   const random = new Random(1);
-  const models = sentWhole(battery({ plan: "rolling" })).filter((_, k) => k % 3 === 0);
+  const models = sentWhole(battery({ plan: "rolling", updates: 40 })).filter((_, k) => k % 4 === 0);
   const solver = new Solver(models[0]);
   const times = [];
   solver.engine.search.horizon.onMove = ({ variables }) => {
