@@ -51,7 +51,9 @@ export class InlineSolver extends SolverTask implements SolverLink {
 
   override work(sliceMs: number): void {
     this.report();
-    if (this.hasWork) super.work(sliceMs);
+    if (!this.hasWork) return;
+    this.gathering.noteSolving();
+    super.work(sliceMs);
   }
 
   /** An answer still holds when its solver has been replaced. */
