@@ -1,6 +1,6 @@
 const shuffledEntries = (object, random) => {
-  const entries = Object.entries(object);
-  return Object.fromEntries(random.sample(entries, entries.length));
+  const ranked = Object.entries(object).map((entry) => ({ entry, rank: random.between(0, 1) }));
+  return Object.fromEntries(ranked.sort((a, b) => a.rank - b.rank).map(({ entry }) => entry));
 };
 
 /** The same model, with its variables, constraints and terms in another order. */
