@@ -1,5 +1,6 @@
 /** Whether budgets hold: `solve` with 1 ms from a cold start, and `track()` with 5 ms. */
 import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { Option } from "commander";
 import { type Measurement, Recorder } from "../dist/bench/measurement.js";
 import { collectGarbage } from "../dist/bench/memory.js";
@@ -25,6 +26,13 @@ const flags = command.opts<CaseFlags & { rate: number; alone?: string; out?: str
 const limit = flags.limit ?? 2000;
 const pacing = { budgetMs: TRACK.budgetMs, rate: flags.rate, warmupMs: 500 };
 
+const SCHEDULER_STATS = "/proc/thread-self/schedstat";
+
+/** How long this thread has been ready to run while others had its core. Only Linux tells. */
+function waitedForCoreMs(): number {
+  return existsSync(SCHEDULER_STATS) ? Number(readFileSync(SCHEDULER_STATS, "latin1").split(" ")[1]) / 1e6 : 0;
+}
+
 /** Times every call until each answer is final, the first solve's too. Statuses are those of each `seq`'s first call. */
 function timeCalls(scenario: Case) {
   const calls = new Recorder();
@@ -32,22 +40,31 @@ function timeCalls(scenario: Case) {
   const log = new AnswerLog();
   const solver = new Solver(scenario.model);
   let inTime = 0;
+  let ownInTime = 0;
   collectGarbage();
   for (let seq = 0; seq <= scenario.updates.length; seq++) {
     if (seq > 0) solver.update(scenario.updates[seq - 1] as UpdateMessage);
     for (let call = 0, done = false; !done; call++) {
+      const waited = waitedForCoreMs();
       const began = performance.now();
       const solution = solver.solve({ budgetMs: SOLVE.budgetMs });
       const ms = performance.now() - began;
       calls.record(ms, solution.status);
       if (ms <= SOLVE.limitMs) inTime++;
+      if (ms <= SOLVE.limitMs || ms - (waitedForCoreMs() - waited) <= SOLVE.limitMs) ownInTime++;
       done = isFinal(solution.status);
       if (call > 0) continue;
       firstCalls.record(ms, solution.status);
       log.add(seq, solution);
     }
   }
-  return { ...calls.summary(), statuses: firstCalls.summary().statuses, inTime, faults: faultsIn(scenario, [log])[0] };
+  return {
+    ...calls.summary(),
+    statuses: firstCalls.summary().statuses,
+    inTime,
+    ownInTime,
+    faults: faultsIn(scenario, [log])[0],
+  };
 }
 
 async function measure(name: string) {
@@ -88,6 +105,11 @@ function report(rows: ReturnType<typeof measureAlone>[], echo: Measurement): voi
     const prompt = runs.filter(({ inTime, updates }) => inTime >= 0.99 * updates).length;
     const goal = `99% of calls within ${SOLVE.limitMs} ms on each, in a ${age} process`;
     sheet.target(goal, `${prompt} of ${rows.length}`, prompt === rows.length);
+    const [calls, inTime, ownInTime] = (["updates", "inTime", "ownInTime"] as const).map((key) =>
+      runs.reduce((sum, run) => sum + run[key], 0),
+    );
+    const measured = `${percent(inTime, calls)}; ${percent(ownInTime, calls)} without the time spent waiting for a core`;
+    if (age === "warm") sheet.target("99.5% of all of them", measured, inTime >= 0.995 * calls);
   }
 
   sheet.say(

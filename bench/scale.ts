@@ -111,12 +111,14 @@ sheet.table(
   runs.map(({ mean, p50, p99 }, k) => [`${k + 1}`, ...[mean, p50, p99, runs[0].mean / mean].map(figure)]),
 );
 
-const scanMs = await measureScans(scanning);
-sheet.say("One scan of all those faces, on its own:");
-sheet.table(
-  ["threads", "median ms", "gain"],
-  scanMs.map((ms, k) => [`${k + 1}`, figure(ms), figure(scanMs[0] / ms)]),
-);
+const scanRows: string[][] = [];
+for (const share of [0.25, 0.5, 1, 2]) {
+  const count = Math.ceil(share * faces);
+  const [alone, split] = await measureScans(scenarioOf("", generate("polytope", { faces: count, updates: 0 })));
+  scanRows.push([`${count}`, ...[alone, split, alone / split].map(figure)]);
+}
+sheet.say("Median ms for one scan of all faces, on its own:");
+sheet.table(["faces", "one thread", "two", "gain"], scanRows);
 
 sheet.save(
   flags.out,

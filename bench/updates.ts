@@ -142,6 +142,7 @@ if (flags.highs) {
   const targets: Record<string, { mean: number; least: number }> = {
     "small changes": { mean: 8, least: 2 },
     "field models": { mean: 6, least: 3 },
+    loops: { mean: 6, least: 3 },
   };
   for (const { title, mean, worst } of summarize(sheet, "HiGHS", rows)) {
     const target = targets[title];

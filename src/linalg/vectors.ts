@@ -43,3 +43,15 @@ export function cosine(a: Float64Array, b: Float64Array): number {
   const lengths = norm(a) * norm(b);
   return lengths > 0 ? dot(a, b) / lengths : 0;
 }
+
+/** The value below which about `share` of `count` items lie, going by as many as `sample` has room for. */
+export function sampledQuantile(
+  sample: Float64Array,
+  count: number,
+  measure: (item: number) => number,
+  share: number,
+): number {
+  // Steps of the golden ratio fall in with no pattern of the items.
+  for (let k = 0; k < sample.length; k++) sample[k] = measure(Math.floor(((k * 0.618034) % 1) * count));
+  return sample.sort()[Math.floor(share * sample.length)];
+}

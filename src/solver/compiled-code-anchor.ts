@@ -1,10 +1,14 @@
 import type { Blocks } from "../linalg/blocks.js";
+import { Edit } from "../model/edit.js";
 import type { ModelMessage, UpdateMessage } from "../model/messages.js";
+import type { Model } from "../model/model.js";
+import { ModelReader } from "../model/model-reader.js";
 import { Witness } from "./start/horizon/moving-numbers.js";
 import { Member } from "./start/horizon/names.js";
 import { seriesOf } from "./start/horizon/timeline.js";
 
 interface Anchor {
+  readonly model: Model;
   update(update: UpdateMessage): void;
   solve(): unknown;
 }
@@ -34,6 +38,12 @@ export function anchorCompiledCode(blocks: Blocks, create: (model: ModelMessage)
     anchor.update(update);
     anchor.solve();
   }
-  // The tiny model has no horizon.
-  anchors.set(blocks, [anchor, new Member(0, ""), new Witness("variables", []), seriesOf([])]);
+  // It has no horizon, and a reader lives only while it reads.
+  anchors.set(blocks, [
+    anchor,
+    new Member(0, ""),
+    new Witness("variables", []),
+    seriesOf([]),
+    new ModelReader(new Edit(anchor.model)),
+  ]);
 }

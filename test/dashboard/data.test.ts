@@ -65,6 +65,19 @@ test("the variables that move most are plotted, each in a steady colour, until t
   expect(plottedAfter({ ...still, g: 100 })).toBe("bdef");
 });
 
+test("a plan's lanes stay put, unless one is all zeros, as in a first late answer", () => {
+  const selection = new Selection(2);
+  const lanesFor = (peaks) => {
+    const names = Object.keys(peaks);
+    const periods = [0, 1].map((time) => ({ time, names, values: names.map((name) => time * peaks[name]) }));
+    selection.review(periods, "series");
+    return selection.slots.filter(Boolean).join("");
+  };
+  expect(lanesFor({ a: 1, b: 0, c: 0 })).toBe("ab");
+  expect(lanesFor({ a: 1, b: 0, c: 5 })).toBe("ac");
+  expect(lanesFor({ a: 1, b: 50, c: 5 })).toBe("ac");
+});
+
 test("the copy of the model keeps step with the results, not ahead of them", () => {
   const replica = new ModelReplica();
   const cost = () => replica.numbersOf("variables", "x").cost;

@@ -33,7 +33,7 @@ export class Selection {
 
   /**
    * Of those that move, it can favour values that are not 0 at the end. Among a plan's series it favours those that differ in
-   * more than their numbers, and replaces only one that has gone, since a lane is known by its place.
+   * more than their numbers, and replaces only one that has gone or is all zeros, since a lane is known by its place.
    */
   review(samples: readonly VectorSample[], favour?: "series" | "nonzero"): void {
     const scores = this.automatic ? movementIn(samples) : undefined;
@@ -50,7 +50,7 @@ export class Selection {
     for (const name of inNaturalOrder(names.filter((each) => leaders.includes(each) && !this.chosen.includes(each)))) {
       const [weakest] = this.chosen.toSorted((a, b) => scoreOf(a) - scoreOf(b));
       if (this.chosen.length < this.plottedAtFirst) this.replace(undefined, name);
-      else if (favour !== "series" && scoreOf(name) > REPLACEMENT_FACTOR * scoreOf(weakest))
+      else if ((favour !== "series" || scoreOf(weakest) === 0) && scoreOf(name) > REPLACEMENT_FACTOR * scoreOf(weakest))
         this.replace(weakest, name);
     }
   }

@@ -1,5 +1,6 @@
 import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
 import { newRecord } from "../../linalg/record.js";
+import { sampledQuantile } from "../../linalg/vectors.js";
 import { Change, type Changes } from "../../model/changes.js";
 import type { Model } from "../../model/model.js";
 import type { DenseFaces } from "./dense-faces.js";
@@ -159,8 +160,7 @@ export class NearFaces {
     const wanted = this.wanted * (this.measured < rowCount ? 1.15 : 0.87);
     this.wanted = Math.min(Math.max(wanted, 4 * faces.width), rowCount / 4);
     this.measured = 0;
-    for (let k = 0; k < SAMPLE_SIZE; k++) sample[k] = out[Math.floor(((k * 0.618034) % 1) * rowCount)];
-    const quantile = sample.sort()[Math.floor((SAMPLE_SIZE * this.wanted) / rowCount)];
+    const quantile = sampledQuantile(sample, rowCount, (row) => out[row], this.wanted / rowCount);
     this.radius = quantile > leastRadius ? Math.min(quantile, Number.MAX_VALUE) : leastRadius;
 
     for (let k = 0; k < this.count; k++) placeOf[rows[k]] = 0;

@@ -1,4 +1,5 @@
 import { loadKernel } from "../../linalg/kernels.js";
+import { BackOff } from "../back-off.js";
 
 /**
  * A kernel call over a range, split into chunks that any thread may claim. It is plain data over shared memory, so it can
@@ -28,9 +29,8 @@ const HELPER_TIMEOUT_MS = 250;
 /** Multiplications in a chunk, and the fewest in a scan for which splitting is worth a try. */
 const CHUNK_WORK = 100_000;
 const LEAST_SPLIT_WORK = 1_000_000;
-/** The way that has been slower is tried again after this many scans at first, and then ever more rarely. */
-const FIRST_RETRY = 4;
-const LAST_RETRY = 256;
+/** The way that has been slower is tried again ever more rarely, but after this many scans at the latest. */
+const LONGEST_PAUSE = 256;
 
 /** Works on a job until no chunk is left to claim. */
 export function helpWithScan(job: ScanJob): void {
@@ -84,8 +84,7 @@ export class OfferedScan {
 export class ScanSplitter {
   /** Recent milliseconds for a multiplication: alone, and split. */
   private readonly cost = [Number.NaN, Number.NaN];
-  private retryEvery = FIRST_RETRY;
-  private untilRetry = FIRST_RETRY;
+  private readonly retries = new BackOff(LONGEST_PAUSE, 4);
 
   constructor(
     private readonly share: ShareScan,
@@ -113,8 +112,8 @@ export class ScanSplitter {
     const [alone, split] = this.cost;
     if (Number.isNaN(alone + split)) return Number.isNaN(split);
     const splitIsFaster = split < 0.9 * alone;
-    if (--this.untilRetry > 0) return splitIsFaster;
-    this.untilRetry = this.retryEvery = Math.min(2 * this.retryEvery, LAST_RETRY);
+    if (this.retries.skips()) return splitIsFaster;
+    this.retries.fail();
     return !splitIsFaster;
   }
 }

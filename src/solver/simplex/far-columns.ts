@@ -3,7 +3,9 @@
  * with a large reduced cost cannot enter until the duals have moved that far. So the steps price only the near columns and
  * those that were basic lately. The far ones are held on their bounds, and are scanned before any claim is made.
  */
+
 import { NO_FLOATS, NO_INTS } from "../../linalg/arrays.js";
+import { sampledQuantile } from "../../linalg/vectors.js";
 import { Change, type Changes } from "../../model/changes.js";
 import type { Column } from "../../model/indices.js";
 import { SiftingPolicy } from "./sifting-policy.js";
@@ -104,7 +106,7 @@ export class FarColumns {
       const size = farkasSign * farSide[column] * products[column];
       return size > tolerances.negligible ? (farSide[column] * reduced[column]) / size : Infinity;
     };
-    const radius = this.quantile(ratioOf, this.policy.nearShare);
+    const radius = this.radiusBy(ratioOf);
     const before = this.count;
     for (let column = 0; column < lp.columnCount; column++) {
       const ratio = ratioOf(column);
@@ -173,7 +175,7 @@ export class FarColumns {
       return way === AT_MIN || way === AT_MAX ? way * (cost[column] - products[column]) : Infinity;
     };
     // Where more columns gain than the image has room for, it takes the best of them.
-    const quantile = this.quantile(roomOf, this.policy.nearShare);
+    const quantile = this.radiusBy(roomOf);
     const radius = quantile < -tolerances.dual ? quantile : Math.max(quantile, tolerances.dual);
     let gains = false;
     const found = kernel.listNearColumns(
@@ -203,13 +205,9 @@ export class FarColumns {
     return false;
   }
 
-  /** The value below which about this share of the columns lies. */
-  private quantile(measure: (column: Column) => number, share: number): number {
-    const { sample } = this;
-    const { columnCount } = this.vertex.lp;
-    // Steps of the golden ratio fall in with no pattern of the columns.
-    for (let k = 0; k < SAMPLE_SIZE; k++) sample[k] = measure(Math.floor(((k * 0.618034) % 1) * columnCount));
-    return sample.sort()[Math.floor(share * SAMPLE_SIZE)];
+  /** The value of a measure up to which columns are near. */
+  private radiusBy(measure: (column: Column) => number): number {
+    return sampledQuantile(this.sample, this.vertex.lp.columnCount, measure, this.policy.nearShare);
   }
 
   private admit(column: Column, reducedCost: number): void {
