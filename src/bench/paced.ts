@@ -87,8 +87,11 @@ export async function measurePaced(
     await settle();
     collectGarbage();
     timed = { modelSeq: sentSeq, began: performance.now(), answered: 0 };
-    for (let index = 1; index <= updates.length; index++) {
-      await waitUntil(dueAt(index));
+    for (let index = 1, resumedAt = 0; index <= updates.length; index++) {
+      // Updates that a stall has held up come together, as they would from a socket.
+      const isHeldUp = dueAt(index) < resumedAt;
+      if (!isHeldUp) await waitUntil(dueAt(index));
+      if (!isHeldUp) resumedAt = performance.now();
       send(index);
       onProgress?.(index);
     }

@@ -1,4 +1,5 @@
 /** Whether a model is solved in line, on the thread that receives its updates, or on the pool. */
+
 import { Heap } from "../linalg/heap.js";
 import type { Model } from "../model/model.js";
 import { loadsNetwork } from "../solver/rules/rules.js";
@@ -6,6 +7,7 @@ import type { OutputOptions } from "./outputs.js";
 import { RetryDelay } from "./retry-delay.js";
 import { Scheduler, SLICE_MS } from "./scheduler.js";
 import type { SolveSettings } from "./solver-link.js";
+import { LONG_SOLVE_MS } from "./solver-task.js";
 import type { Timer } from "./timer.js";
 
 export const PLACEMENTS = ["auto", "pool", "inline"] as const;
@@ -19,13 +21,12 @@ export type Placement = (typeof PLACEMENTS)[number];
 const MOST_SIZE = { small: 6000, medium: 40_000, large: 500_000 };
 /** A model near a limit must not move back and forth as it changes, and the size of one that is not yet read is a guess. */
 const SIZE_SLACK = { toStay: 1.5, forEstimate: 2 };
-/** A feed that is alone holds no other up. So its rounds may be this many times as heavy, and a solve may go on this long. */
-const ALONE = { heavyFactor: 4, longestSolveMs: 1000 };
 /**
- * If the thread is not a caller's either, the feed gains from the pool only when that cannot both read and solve: when updates
- * have been unread for `unreadMs`. A solve may keep them waiting for `solveMs`, about what a move to a cold thread costs.
+ * A feed that is alone holds no other up. So its rounds may be `heavyFactor` times as heavy, and of any weight unless the
+ * thread is a caller's. A solve may go on for `longestSolveMs`, or while updates wait for `holdingMs`, which is less than a
+ * move to a cold thread costs. It needs the pool if updates stay unread for `unreadMs`: its thread cannot both read and solve.
  */
-const OWN_THREAD = { unreadMs: 250, solveMs: 100 };
+const ALONE = { heavyFactor: 4, longestSolveMs: 1000, holdingMs: 100, unreadMs: 250 };
 /** Nor can a step of the `face` method, whose cost grows with the square of the variables. */
 const MOST_FACE_VARIABLES = 200;
 /** Before an update interrupts a solve, that may hold the thread this long to end, or for half the update's budget if that is less. */
@@ -72,7 +73,7 @@ export class InlineThread {
   /** When any feed but `lastActive` last had a message. */
   private otherActiveAt = -Infinity;
 
-  /** With `isCallers`, the thread runs a user's code too, so no solve may hold it for long. */
+  /** With `isCallers`, the thread runs a user's code too, so heavy feeds must leave it. */
   constructor(
     readonly timer: Timer,
     readonly isCallers = false,
@@ -98,6 +99,8 @@ export class InlineThread {
 
 export interface InlineRound {
   workMs: number;
+  /** How many it answered at once. */
+  updates: number;
   /** A later update had come before it ended. */
   wasWaitedFor: boolean;
   /** For how long updates have kept coming faster than they were read. */
@@ -146,12 +149,12 @@ export class PlacementPolicy {
   /** Whether a long solve may go on in line. `isOvertaken` says that an update has come since it began. */
   mayGoOn(workMs: number, isOvertaken: boolean): boolean {
     if (this.mode === "inline") return true;
-    return isOvertaken ? this.ownsThread && workMs < OWN_THREAD.solveMs : this.isAlone && workMs < ALONE.longestSolveMs;
+    return this.isAlone && workMs < (isOvertaken ? ALONE.holdingMs : ALONE.longestSolveMs);
   }
 
   /** How long a round may take in all while it holds the thread against waiting updates. A search need never end. */
   insistMs(model: Model): number {
-    return this.ownsThread && model.variables.integerCount === 0 ? OWN_THREAD.solveMs : 0;
+    return this.isAlone && model.variables.integerCount === 0 ? ALONE.holdingMs : 0;
   }
 
   get finishMs(): number {
@@ -166,13 +169,15 @@ export class PlacementPolicy {
   }
 
   /** True if the feed has become too heavy for the thread, which could otherwise read updates or serve others meanwhile. */
-  noteInlineRound({ workMs, wasWaitedFor, unreadMs }: InlineRound): boolean {
+  noteInlineRound({ workMs, updates, wasWaitedFor, unreadMs }: InlineRound): boolean {
     const { thread } = this;
     const now = thread.timer.now();
     this.load.add(workMs, now);
-    const isCrowded = thread.load.add(workMs, now) > THREAD_LOAD.crowded && !thread.isAlone(this, now);
-    const isInTheWay = this.ownsThread ? unreadMs > OWN_THREAD.unreadMs : isCrowded || wasWaitedFor;
-    const isHeavy = isInTheWay ? workMs > HOP_MS : !this.ownsThread && workMs > this.heavyMsAt(now);
+    const isCrowded = thread.load.add(workMs, now) > THREAD_LOAD.crowded;
+    const isAlone = thread.isAlone(this, now);
+    const isInTheWay = isAlone ? unreadMs > ALONE.unreadMs : isCrowded || wasWaitedFor;
+    const mostMs = isAlone && !thread.isCallers ? Infinity : Math.min(updates * this.heavyMsAt(now), LONG_SOLVE_MS);
+    const isHeavy = workMs > (isInTheWay ? HOP_MS : mostMs);
     this.strikes = Math.max(0, this.strikes + (isHeavy ? 1 : -1));
     this.rounds++;
     return this.mode === "auto" && this.strikes >= MOST_STRIKES;
@@ -201,10 +206,6 @@ export class PlacementPolicy {
 
   private get isAlone(): boolean {
     return this.thread.isAlone(this, this.thread.timer.now());
-  }
-
-  private get ownsThread(): boolean {
-    return this.isAlone && !this.thread.isCallers;
   }
 
   private heavyMsAt(now: number): number {

@@ -240,6 +240,7 @@ export class Supervisor {
     const { link, policy } = this;
     const { workMs } = answer;
     if (!link) return;
+    const updates = Math.max(1, answer.solution.seq - this.gate.settledSeq);
     this.gate.consider(answer, this.options.outputs.fields);
     // The listener may have closed the tracker, or given it another model.
     if (link !== this.link) return;
@@ -254,7 +255,7 @@ export class Supervisor {
     this.restDelay.reset();
     const wasWaitedFor = !this.isCaughtUp || this.newest.isQueued === true;
     if (link instanceof InlineSolver) {
-      const round = { workMs, wasWaitedFor, unreadMs: link.gathering.noteAnswer() };
+      const round = { workMs, updates, wasWaitedFor, unreadMs: link.gathering.noteAnswer() };
       if (!isFirstSolve && policy.noteInlineRound(round)) this.moveOut(link);
     } else {
       if (!isFirstSolve) policy.notePoolRound(workMs, wasWaitedFor);

@@ -232,6 +232,17 @@ describe("a lone feed that is behind", () => {
     expectOrderly(feed);
   });
 
+  test("stays on a caller's thread too while its solves are short, since a new thread is long in starting", async () => {
+    const rig = new Rig();
+    rig.inline.isCallers = true;
+    const feed = rig.open(AUTO, { steps: 14 / STEP_MS });
+    await rig.run(30);
+    await stream(rig, feed, { gapMs: 2, lengthMs: 600 });
+    expect(optimaOf(feed).length).toBeGreaterThan(30);
+    expect(rig.counters.moves).toBe(0);
+    expectOrderly(feed);
+  });
+
   test("reads the updates that wait in its socket before it solves again", async () => {
     const rig = new Rig();
     const feed = rig.open(AUTO, { steps: 3 });
@@ -261,9 +272,9 @@ describe("a lone feed that is behind", () => {
   });
 });
 
-test("on a caller's thread, a feed whose updates wait to be read leaves, and is behind though each is answered", async () => {
+test("beside another, a feed whose updates wait to be read leaves the thread, and is behind though each is answered", async () => {
   const rig = new Rig();
-  rig.inline.isCallers = true;
+  rig.open({ placement: "auto" });
   const feed = rig.open({ placement: "auto", budgetMs: 10 }, { steps: 2 });
   const play = async (count, isQueued) => {
     for (let k = 0; k < count; k++) {

@@ -57,7 +57,7 @@ test("a long update keeps its deadline, goes on from where it stood on the pool,
 
 test.each([
   ["a server's thread, however fast its updates come", false, 100],
-  ["a caller's thread until its updates come faster than it solves them", true, 2],
+  ["a caller's thread until they have been heavy for a while", true, 7],
 ])("a feed that is alone keeps long solves on %s", async (_, isCallers, updates) => {
   const rig = new Rig();
   rig.inline.isCallers = isCallers;
