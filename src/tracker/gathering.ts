@@ -1,7 +1,7 @@
 import type { Scheduler } from "./scheduler.js";
 
 /** Reading may put a round off for this many times what the last one took, kept within these limits. */
-const LONGEST = { rounds: 3, leastMs: 0.1, mostMs: 50 };
+const LONGEST = { rounds: 2, leastMs: 0.1, mostMs: 25 };
 
 /**
  * Holds a round back while its thread is still reading messages that were waiting, so that one round answers them all. That

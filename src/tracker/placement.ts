@@ -26,7 +26,7 @@ const SIZE_SLACK = { toStay: 1.5, forEstimate: 2 };
  * thread is a caller's. A solve may go on for `longestSolveMs`, or while updates wait for `holdingMs`, which is less than a
  * move to a cold thread costs. It needs the pool if updates stay unread for `unreadMs`: its thread cannot both read and solve.
  */
-const ALONE = { heavyFactor: 4, longestSolveMs: 1000, holdingMs: 100, unreadMs: 250 };
+const ALONE = { heavyFactor: 4, longestSolveMs: 1000, holdingMs: 100, unreadMs: 1000 };
 /** Nor can a step of the `face` method, whose cost grows with the square of the variables. */
 const MOST_FACE_VARIABLES = 200;
 /** Before an update interrupts a solve, that may hold the thread this long to end, or for half the update's budget if that is less. */

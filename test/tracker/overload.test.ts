@@ -260,13 +260,13 @@ describe("a lone feed that is behind", () => {
     const rig = new Rig();
     const feed = rig.open(AUTO, { steps: 2 });
     await rig.run(5);
-    while (feed.tracked.placement === "inline" && rig.now < 400) {
+    while (feed.tracked.placement === "inline" && rig.now < 1200) {
       rig.now += 0.2;
       sendQueued(feed);
       rig.inline.scheduler.runOverdue();
     }
     expect(feed.tracked.placement).toBe("pool");
-    expect(rig.now).toBeGreaterThan(250);
+    expect(rig.now).toBeGreaterThan(1000);
     expect(optimaOf(feed).length).toBeGreaterThan(100);
     expectOrderly(feed);
   });
