@@ -164,7 +164,6 @@ test("a folder of version 2 opens, with its ids, its history and its solver's st
 test("a journal of version 2 with digests and a state with decisions opens, and still tells ids that are reused", async () => {
   const server = await serve({ data: copyOf("journal-2-digests", "digests") });
   const post = (key, message) => server.post("/feeds/default", message, { headers: { "idempotency-key": key } });
-  // The first is in the snapshot, and the second in the log.
   for (const k of [0, 3]) {
     expect((await post(`u${k}`, labour(99))).json.code).toBe("reused-id");
     expect((await post(`u${k}`, labour(20 + k))).json).toMatchObject({ seq: 4, objective: 30, repeated: true });
