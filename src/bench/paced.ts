@@ -89,9 +89,10 @@ export async function measurePaced(
     timed = { modelSeq: sentSeq, began: performance.now(), answered: 0 };
     for (let index = 1, resumedAt = 0; index <= updates.length; index++) {
       // Updates that a stall has held up come together, as they would from a socket.
-      const isHeldUp = dueAt(index) < resumedAt;
-      if (!isHeldUp) await waitUntil(dueAt(index));
-      if (!isHeldUp) resumedAt = performance.now();
+      if (dueAt(index) >= resumedAt) {
+        await waitUntil(dueAt(index));
+        resumedAt = performance.now();
+      }
       send(index);
       onProgress?.(index);
     }

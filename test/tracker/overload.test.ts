@@ -222,23 +222,16 @@ describe("a lone feed that is behind", () => {
   const AUTO = { placement: "auto", budgetMs: 10 };
   const sendQueued = (feed) => feed.tracked.update(cost(feed.tracked.seq + 1), { isQueued: true });
 
-  test("finishes its solves where it is", async () => {
+  test.each([
+    { thread: "a server's", isCallers: false, solveMs: 16, lengthMs: 800, leastOptima: 40 },
+    { thread: "a caller's", isCallers: true, solveMs: 14, lengthMs: 600, leastOptima: 30 },
+  ])("finishes short solves on $thread thread", async ({ isCallers, solveMs, lengthMs, leastOptima }) => {
     const rig = new Rig();
-    const feed = rig.open(AUTO, { steps: 16 / STEP_MS });
+    rig.inline.isCallers = isCallers;
+    const feed = rig.open(AUTO, { steps: solveMs / STEP_MS });
     await rig.run(30);
-    await stream(rig, feed, { gapMs: 2, lengthMs: 800 });
-    expect(optimaOf(feed).length).toBeGreaterThan(40);
-    expect(rig.counters.moves).toBe(0);
-    expectOrderly(feed);
-  });
-
-  test("stays on a caller's thread too while its solves are short, since a new thread is long in starting", async () => {
-    const rig = new Rig();
-    rig.inline.isCallers = true;
-    const feed = rig.open(AUTO, { steps: 14 / STEP_MS });
-    await rig.run(30);
-    await stream(rig, feed, { gapMs: 2, lengthMs: 600 });
-    expect(optimaOf(feed).length).toBeGreaterThan(30);
+    await stream(rig, feed, { gapMs: 2, lengthMs });
+    expect(optimaOf(feed).length).toBeGreaterThan(leastOptima);
     expect(rig.counters.moves).toBe(0);
     expectOrderly(feed);
   });

@@ -40,10 +40,10 @@ export class Basis {
   /** In all: roughly the entries that were read for pricing, and the exchanges of columns. */
   pricingWork = FLOAT_ZERO;
   exchanges = 0;
-  /** The entries of B at the last factorization. */
-  basicEntries = 0;
 
   private dueFor: RefactorReason | undefined = "first-basis";
+  /** The entries of B at the last factorization. */
+  private basicEntries = 0;
   /** Those of the columns whose pricing is suspended. */
   private unpricedEntries = 0;
   private candidates = NO_INTS;

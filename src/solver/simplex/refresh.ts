@@ -39,7 +39,7 @@ function shiftBasicCosts(vertex: Vertex): void {
   const { rowCount, columnCount } = lp;
   const { head } = vertex.basis;
   const negated = costChange.value;
-  for (let row = 0; row < rowCount; row++) negated[row] = reduced[lp.slack[row]] - cost[lp.slack[row]];
+  for (let row = 0; row < rowCount; row++) negated[row] = -vertex.multiplier(row);
   shifted.clear();
   for (const target of [cost, reduced]) lp.heap.sparse.denseCopy(lp.cost.byteOffset, columnCount, target.byteOffset);
   lp.heap.sparse.multiply(lp.matrix.rows.at, negated.byteOffset, rowCount, reduced.byteOffset, 0);

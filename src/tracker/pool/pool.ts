@@ -47,9 +47,11 @@ export class Pool implements Threads {
   private workers: WorkerHandle[] = [];
   private closed = false;
 
-  constructor(options: PoolOptions = {}) {
-    const { threads = Math.min(8, Math.max(2, availableParallelism() - 1)), keepWarm = false } = options;
-    const { onCallersThread } = options;
+  constructor({
+    threads = Math.min(8, Math.max(2, availableParallelism() - 1)),
+    keepWarm = false,
+    onCallersThread = false,
+  }: PoolOptions = {}) {
     this.inline = new InlineThread(onCallersThread ? callerTimer : systemTimer, onCallersThread);
     this.size = threads;
     this.keepWarm = keepWarm;
